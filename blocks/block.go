@@ -1,0 +1,117 @@
+package blocks
+
+import (
+	"math"
+	"sync"
+
+	"github.com/flexblock/ffb/lang/source"
+)
+
+// A Block is a function block. An implementation embeds [Base], which supplies
+// every method but Declare and Execute.
+type Block interface {
+	// Declare lists the block's own parameters and alarms. Every block of a
+	// [Type] must list the same ones in the same order.
+	Declare(*Table)
+	// Execute runs once a period, after the block's links have been copied. It
+	// runs in OOS too, and sets the actual mode.
+	Execute(*Cycle)
+	// Persist names the state that is neither a parameter nor an alarm.
+	Persist(*State)
+	// Accept is the block's own say in a write that has passed the common
+	// rules. It changes nothing, and returns the number to store or the reason to refuse.
+	Accept(Slot, Write) (float64, error)
+	// Validate checks the settings against each other. A write that fails it is undone.
+	Validate() error
+	// Wrote tells the block that a write was stored over old.
+	Wrote(c *Cycle, s Slot, old Value, by Origin)
+	// Common returns the part that all blocks share.
+	Common() *Base
+}
+
+// A Type is a kind of block.
+type Type struct {
+	Name string
+	Doc  string
+	// Targets are the target modes that the type supports, beside OOS.
+	Targets Modes
+	// Start is the target mode of a block whose project names none.
+	Start Mode
+	// Make returns a new zero block, for [Type.New].
+	Make func() Block
+	// Settles is set if its blocks take part in the passes of [Cycle.Settling].
+	Settles bool
+	// ChannelIn names the input that a project's channel feeds, and ChannelOut
+	// the output that it takes; either may be empty.
+	ChannelIn, ChannelOut string
+
+	once   sync.Once
+	params []Param
+	index  map[string]int
+}
+
+// New returns a block of this type with every parameter at its default.
+func (t *Type) New(tag string) Block {
+	block := t.Make()
+	base := block.Common()
+	base.tag, base.kind, base.self = tag, t, block
+	t.once.Do(func() { t.describe(block) })
+	base.values, base.texts, base.alarms = make([]*Value, 0, len(t.params)), nil, nil
+	table := &Table{base: base}
+	base.declare(table)
+	block.Declare(table)
+	base.linked = make([]bool, len(base.values))
+	base.startModes()
+	return block
+}
+
+// describe records the parameters that all blocks of the type will share.
+func (t *Type) describe(block Block) {
+	table := &Table{base: block.Common(), described: &t.params}
+	block.Common().declare(table)
+	block.Declare(table)
+	t.index = make(map[string]int, len(t.params))
+	// The block's own names come last and win, so a new universal parameter breaks no program.
+	for i, p := range t.params {
+		t.index[source.Key(p.Name)] = i
+	}
+}
+
+// A Table collects what a block declares.
+type Table struct {
+	base      *Base
+	described *[]Param
+}
+
+// Param declares the parameter that v holds, and gives v its starting value.
+func (t *Table) Param(v *Value, p Param) {
+	*v = Value{Num: p.Default, Status: GoodNonCascade}
+	switch {
+	case p.Class == Point:
+		v.Status = BadCommNoValue
+	case p.Class == Input, p.Class == Output, math.IsInf(p.Default, 0):
+		v.Status = BadNotConnected
+	}
+	t.base.values = append(t.base.values, v)
+	if t.described != nil {
+		*t.described = append(*t.described, p)
+	}
+}
+
+// Text declares a text parameter: v holds its status and text its content.
+func (t *Table) Text(v *Value, text *string, p Param) {
+	p.Kind = Text
+	t.base.texts = append(t.base.texts, textParam{len(t.base.values), text})
+	t.Param(v, p)
+}
+
+type textParam struct {
+	index int
+	text  *string
+}
+
+// Alarm declares an alarm under a name that is unique in the block. step may be empty.
+func (t *Table) Alarm(a *Alarm, name, step string) {
+	*a = Alarm{owner: t.base, name: name, step: step}
+	t.base.alarms = append(t.base.alarms, a)
+}
