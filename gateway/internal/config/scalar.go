@@ -1,0 +1,142 @@
+package config
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"regexp"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/flexblock/ffb/lang/source"
+)
+
+func (n Node) scalar() (string, bool) {
+	if !n.Exists() {
+		return "", false
+	}
+	if n.value.Kind != yaml.ScalarNode {
+		n.Errorf("%s takes a single value, not a list or a map", n.name)
+		return "", false
+	}
+	return n.value.Value, true
+}
+
+// String reads text.
+func (n Node) String(fallback string) string {
+	if text, ok := n.scalar(); ok {
+		return text
+	}
+	return fallback
+}
+
+// Float reads a finite number.
+func (n Node) Float(fallback float64) float64 {
+	text, ok := n.scalar()
+	if !ok {
+		return fallback
+	}
+	number, ok := source.ParseNumber(text)
+	if !ok {
+		n.Errorf("%s must be a number like 12.5, not %q", n.name, text)
+		return fallback
+	}
+	return number
+}
+
+// Int reads a whole number from low to high. A leading zero does not mean octal.
+func (n Node) Int(fallback, low, high int) int {
+	text, ok := n.scalar()
+	if !ok {
+		return fallback
+	}
+	number, ok := source.ParseNumber(text)
+	if !ok || number != math.Trunc(number) || number < float64(low) || number > float64(high) {
+		n.Errorf("%s must be a whole number from %d to %d, not %q", n.name, low, high, text)
+		return fallback
+	}
+	return int(number)
+}
+
+// ParseBool reads true, yes or on, and their opposites.
+func ParseBool(text string) (value, ok bool) {
+	switch strings.ToLower(text) {
+	case "true", "yes", "on":
+		return true, true
+	case "false", "no", "off":
+		return false, true
+	}
+	return false, false
+}
+
+// Bool reads true or false.
+func (n Node) Bool(fallback bool) bool {
+	text, ok := n.scalar()
+	if !ok {
+		return fallback
+	}
+	value, ok := ParseBool(text)
+	if !ok {
+		n.Errorf("%s must be true or false, not %q", n.name, text)
+		return fallback
+	}
+	return value
+}
+
+// Duration reads a time from low to high; a bare number means seconds.
+func (n Node) Duration(fallback, low, high time.Duration) time.Duration {
+	text, ok := n.scalar()
+	if !ok {
+		return fallback
+	}
+	d, err := source.ParseDuration(strings.ReplaceAll(text, " ", ""))
+	if err != nil {
+		n.Errorf("%s: %v", n.name, err)
+		return fallback
+	}
+	if d < low || d > high {
+		n.Errorf("%s must be from %s to %s, not %s", n.name, low, high, d)
+		return fallback
+	}
+	return d
+}
+
+// Choice reads one of choices, in any letter case, and returns it as spelled there.
+func (n Node) Choice(fallback string, choices ...string) string {
+	text, ok := n.scalar()
+	if !ok {
+		return fallback
+	}
+	for _, choice := range choices {
+		if strings.EqualFold(choice, text) {
+			return choice
+		}
+	}
+	n.Errorf("unknown %s %q%s", n.name, text, source.Hint(text, choices))
+	return fallback
+}
+
+var variable = regexp.MustCompile(`\$\{\w+\}`)
+
+func expand(text string) (expanded string, err error) {
+	return variable.ReplaceAllStringFunc(text, func(reference string) string {
+		name := reference[2 : len(reference)-1]
+		value, ok := os.LookupEnv(name)
+		if !ok {
+			err = fmt.Errorf("the environment variable %s is not set", name)
+		}
+		return value
+	}), err
+}
+
+// Expanded reads text in which ${NAME} stands for an environment variable.
+func (n Node) Expanded(fallback string) string {
+	text, err := expand(n.String(fallback))
+	if err != nil {
+		n.Errorf("%s: %v", n.name, err)
+		return fallback
+	}
+	return text
+}
