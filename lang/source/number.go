@@ -52,3 +52,15 @@ func ParseDuration(text string) (time.Duration, error) {
 	}
 	return 0, fmt.Errorf("%q is not a time; write it like 250ms, 30s, 5m or 1h30m, up to 100 years", text)
 }
+
+// FormatDuration writes d as the language would: 5m and 1h30m, with no parts that are zero at the end.
+func FormatDuration(d time.Duration) string {
+	text := d.String()
+	if strings.HasSuffix(text, "m0s") {
+		text = strings.TrimSuffix(text, "0s")
+	}
+	if strings.HasSuffix(text, "h0m") {
+		text = strings.TrimSuffix(text, "0m")
+	}
+	return text
+}
