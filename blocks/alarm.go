@@ -118,3 +118,6 @@ func (b *Base) AlarmStatus() Status {
 	}
 	return status
 }
+
+// Alarming reports whether an alarm that asks for an operator's attention is active.
+func (b *Base) Alarming() bool { return b.activeAlarms.Num > 0 }

@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 )
 
@@ -26,6 +27,16 @@ func (s Slot) Is(v *Value) bool { return s.owner.values[s.index] == v }
 
 // String gives Tag.PARAM.
 func (s Slot) String() string { return s.owner.tag + "." + s.Param().Name }
+
+var plainTag = regexp.MustCompile(`^[\pL_][\pL\d_]*$`)
+
+// Path gives Tag.PARAM as the language writes it, with quotes around a tag like 'PC-100'.
+func (s Slot) Path() string {
+	if plainTag.MatchString(s.owner.tag) {
+		return s.String()
+	}
+	return "'" + s.owner.tag + "'." + s.Param().Name
+}
 
 // Linked reports whether a link feeds the parameter.
 func (s Slot) Linked() bool { return s.owner.linked[s.index] }

@@ -163,3 +163,22 @@ func (f Fields) Need(key, example string) Node {
 	}
 	return node
 }
+
+// With returns a map in which key has the given text, whatever the file says.
+func (n Node) With(key, text string) Node {
+	if !n.IsMap() {
+		return n
+	}
+	changed := *n.value
+	place := yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Line: changed.Line, Column: changed.Column}
+	keyNode, valueNode := place, place
+	keyNode.Value, valueNode.Value = key, text
+	changed.Content = []*yaml.Node{&keyNode, &valueNode}
+	for pair := range slices.Chunk(n.value.Content, 2) {
+		if !strings.EqualFold(pair[0].Value, key) {
+			changed.Content = append(changed.Content, pair...)
+		}
+	}
+	n.value = &changed
+	return n
+}
