@@ -28,6 +28,9 @@ type Write struct {
 // A Ticket follows a write to a device. The zero Ticket stands for a write that is complete.
 type Ticket int
 
+// ErrInterrupted is the outcome of a write that was under way when its device was opened anew. It may be made again at once.
+var ErrInterrupted = errors.New("the connection was opened anew before the device confirmed the write")
+
 // Remote is a block whose Point parameters live elsewhere, so that a write takes time and may fail later.
 type Remote interface {
 	// Demand returns where a link delivers what the point is to be kept at.
@@ -90,10 +93,10 @@ func (s Slot) check(w Write) (float64, error) {
 	case len(w.Text) > maxTextLength:
 		return 0, fmt.Errorf("the text is longer than %d bytes", maxTextLength)
 	}
-	if p.Kind != Text {
-		if err := p.checkNumber(w.Num); err != nil {
-			return 0, err
-		}
+	if p.Kind == Text {
+		w.Num = 0 // it has no number, so none may come in unchecked
+	} else if err := p.checkNumber(w.Num); err != nil {
+		return 0, err
 	}
 	if s.Index() < 0 {
 		return b.acceptUniversal(b.values[s.index], w.Num)
@@ -138,15 +141,16 @@ func (s Slot) store(w Write) (old Value, err error) {
 	case p.Class == Input || !old.Status.IsGood() || !w.Status.IsGood():
 		v.Status = w.Status
 	} // else the block's own Good status stays, for it may be part of a handshake
-	changed := *v != old
-	if p.Kind == Text && w.Usable() {
-		text := s.text()
-		changed, *text = *text != w.Text, w.Text
+	changed, text, oldText := *v != old, s.text(), s.Text()
+	if text != nil && w.Usable() {
+		changed, *text = oldText != w.Text, w.Text
 	}
 	// A project's settings are validated together, once all of them are in.
 	if p.Class == Setting && changed && w.By != FromProject {
 		if err := b.self.Validate(); err != nil {
-			*v = old
+			if *v = old; text != nil {
+				*text = oldText
+			}
 			return old, err
 		}
 		b.revision.Num++
@@ -165,7 +169,7 @@ func (s Slot) journal(c *Cycle, w Write) {
 	} else if p.Kind == Text {
 		text = strconv.Quote(w.Text)
 	}
-	c.Emit(Event{Tag: s.owner.tag, Kind: EventWrite, Message: p.Name + " = " + text + " by " + w.Who})
+	c.Emit(Event{Tag: s.owner.tag, Kind: EventWrite, Message: p.Name + " = " + text + " by " + w.Who, Who: w.Who})
 }
 
 // Outcome tells whether the write that returned t has ended, and how.

@@ -107,7 +107,10 @@ func (b *actuator) start(c *blocks.Cycle) bool {
 	masterCommands := demand.Usable() && demand.Status.Quality() != blocks.GoodCascade
 	held := b.conversion.check(b.readback.Value)
 	found := checked(blocks.Value{Num: b.conversion.fromField(held.Num), Status: held.Status})
+	own, _ := b.conversion.limit(b.sp.Num)
 	switch {
+	case spCommands && target != blocks.Auto && !masterCommands:
+		b.hold(own) // at once, for the master is about to adopt it
 	case b.ioOpts.has(faultValueOnRestart):
 		b.hold(b.faultValue.Num)
 	case found.Usable() && found.Status.Substatus() != blocks.UncertainInitial:
@@ -117,8 +120,7 @@ func (b *actuator) start(c *blocks.Cycle) bool {
 		sp, _ := b.conversion.limit(demand.Num)
 		b.hold(sp)
 	case spCommands || held.Status.Substatus() == blocks.UncertainInitial || !b.readback.inUse():
-		b.sp.Num, _ = b.conversion.limit(b.sp.Num)
-		b.hold(b.sp.Num)
+		b.hold(own)
 	default:
 		return false
 	}
@@ -137,7 +139,8 @@ func (b *actuator) hold(sp float64) { b.working.Num, b.out.Num = sp, b.conversio
 func (b *actuator) resolve(c *blocks.Cycle, ready bool) blocks.Mode {
 	var able blocks.Modes
 	for _, m := range [...]blocks.Mode{blocks.Cas, blocks.RCas} {
-		if ready && b.conversion.check(b.slave.Demand(m)).Usable() == b.slave.Demand(m).Usable() {
+		// A master with no value yet is still invited, but not one whose value cannot be acted on.
+		if demand := b.slave.Demand(m); ready && (!demand.Usable() || b.conversion.check(demand).Usable()) {
 			able |= blocks.In(m)
 		}
 	}

@@ -57,7 +57,7 @@ func (in *optionalInput) declare(t *blocks.Table, b *blocks.Base, p blocks.Param
 }
 
 // inUse reports whether the input is linked or has been written.
-func (in *optionalInput) inUse() bool { return in.slot.Linked() || in.Status != blocks.BadNotConnected }
+func (in *optionalInput) inUse() bool { return in.Status != blocks.BadNotConnected || in.slot.Linked() }
 
 // A filter is the first-order lag of PV_FTIME.
 type filter struct {

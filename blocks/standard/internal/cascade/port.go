@@ -15,10 +15,11 @@ type port struct {
 	// acknowledge, or how long a host may be silent.
 	patience blocks.Value
 
-	invited, closed bool
-	requested       bool // an initialisation request has gone out, so an acknowledgement can be meant for it
-	written         bool // since the last execution
-	since           time.Duration
+	invited   bool // in this execution
+	closed    bool
+	requested bool // an initialisation request has gone out, so an acknowledgement can be meant for it
+	written   bool // since the last execution
+	since     time.Duration
 }
 
 func (p *port) value() blocks.Value {
@@ -81,7 +82,6 @@ func (p *port) answer(r *Reply) {
 }
 
 func (p *port) persist(s *blocks.State) {
-	s.Keep("invited", &p.invited)
 	s.Keep("closed", &p.closed)
 	s.Keep("requested", &p.requested)
 	s.Keep("written", &p.written)

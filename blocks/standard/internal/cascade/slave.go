@@ -27,7 +27,7 @@ type Slave struct {
 	engaged  bool        // the host has taken over since then, or its time to do so has run out
 	retained blocks.Mode // the last target of Cas, Auto and Man
 	source   blocks.Mode // the last target of Cas, RCas and Auto
-	sought   blocks.Mode // the target, or what it was shed to
+	sought   blocks.Mode // in this execution: the target, or what it was shed to
 }
 
 const longestWait = 1e6 // seconds
@@ -163,5 +163,4 @@ func (s *Slave) Persist(state *blocks.State) {
 	state.Keep("engaged", &s.engaged)
 	state.Keep("retained", &s.retained)
 	state.Keep("source", &s.source)
-	state.Keep("sought", &s.sought)
 }
