@@ -45,9 +45,10 @@ type Type struct {
 	// the output that it takes; either may be empty.
 	ChannelIn, ChannelOut string
 
-	once   sync.Once
-	params []Param
-	index  map[string]int
+	once    sync.Once
+	params  []Param
+	index   map[string]int
+	layouts sync.Map // of saved state, by hash
 }
 
 // New returns a block of this type with every parameter at its default.

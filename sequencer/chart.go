@@ -68,7 +68,7 @@ func (b *Block) checkAborts() {
 	for _, a := range b.aborts {
 		doubt := a.condition.doubt
 		v, _ := a.condition.evaluate()
-		if doubt != a.condition.doubt {
+		if doubt != a.condition.doubt || doubt == nil && a.undecided.Active() {
 			announce(b.cycle, &a.undecided, priorityUndecided, a.condition.explainDoubt())
 		}
 		if b.heldBy == nil && (v.True() || !v.Usable()) {
@@ -218,8 +218,12 @@ func (s *step) enter() {
 	}
 }
 
-func (b *Block) startEntering() {
+func (b *Block) dropIdle() {
 	b.active = slices.DeleteFunc(b.active, func(s *step) bool { return s.phase == idle })
+}
+
+func (b *Block) startEntering() {
+	b.dropIdle()
 	if len(b.entering) == 0 {
 		if slices.ContainsFunc(b.active, func(s *step) bool { return s.on }) {
 			return

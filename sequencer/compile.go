@@ -1,6 +1,7 @@
 package sequencer
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/flexblock/ffb/blocks"
@@ -13,8 +14,10 @@ import (
 func Scope(dir strategy.Directory, partial bool) lang.Scope {
 	return func(tag, name string) (lang.Outside, error) {
 		block, err := dir.Block(tag)
-		if err != nil {
-			return lang.Outside{Unseen: partial}, err
+		if err != nil && partial {
+			return lang.Outside{Unseen: true}, fmt.Errorf("%s is not in this file, so its uses are not checked; check the project to include them", tag)
+		} else if err != nil {
+			return lang.Outside{}, err
 		}
 		slot, err := block.Common().Slot(name)
 		if err != nil {
@@ -72,6 +75,7 @@ func (b *Block) Compile(dir strategy.Directory) {
 		a.targets = b.stepsOf(a.Branch)
 		b.compilerFor(&a.condition, `Abort to "`+a.targets[0].Name+`"`, nil).condition([]*lang.Expr{a.If})
 	}
+	b.name()
 	b.active = make([]*step, 0, len(b.steps))
 	b.entering = make([]*step, 0, len(b.steps))
 	b.scratch = make([]*step, 0, len(b.steps))
@@ -143,7 +147,7 @@ func (c *compiler) emit(e *lang.Expr, run func() int) int {
 }
 
 // keep gives a call site to the list, which resets, saves and restores it.
-func (c *compiler) keep(e *lang.Expr, s site) { c.sites = append(c.sites, namedSite{s, e}) }
+func (c *compiler) keep(e *lang.Expr, s site) { c.sites = append(c.sites, namedSite{site: s, expr: e}) }
 
 func (c *compiler) action(e *lang.Expr) {
 	switch {

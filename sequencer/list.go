@@ -20,7 +20,9 @@ type list struct {
 	value     evaluator
 	valueExpr *lang.Expr
 	// once is set for Rise and Fall, whose decisions cannot be left to a next pass.
-	once bool
+	once  bool
+	key   string // in saved state
+	items []item
 
 	at      int  // the instruction to go on with; len(code) for the value
 	stopped bool // the last run ended short of the end
@@ -49,6 +51,7 @@ type site interface {
 type namedSite struct {
 	site
 	expr *lang.Expr
+	key  string
 }
 
 // run goes on with the list's actions, and reports whether it has come to their end.

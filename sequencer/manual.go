@@ -63,6 +63,7 @@ func (b *Block) adopt(withActions bool) {
 		}
 		s.review()
 	}
+	b.dropIdle()
 }
 
 func (s *step) adoptOff(withFall bool) {

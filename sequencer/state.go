@@ -29,12 +29,12 @@ func (b *Block) Persist(s *blocks.State) {
 	s.Keep("last run", &b.lastRun)
 	s.Keep("has run", &b.hasRun)
 	s.Keep("handled", &b.handled)
+	s.Keep("withheld", &b.withheld)
 	for _, step := range b.steps {
 		step.persist(s.Under("step").Under(step.Name))
 	}
-	keys := keyMaker{}
 	for _, a := range b.aborts {
-		state, holds := s.Under("abort").Under(keys.key(a.If)), b.heldBy == a
+		state, holds := s.Under("abort").Under(a.condition.key), b.heldBy == a
 		state.Keep("fired", &a.fired)
 		if state.Keep("holds", &holds); holds {
 			b.heldBy = a
@@ -63,10 +63,9 @@ func (s *step) persist(state *blocks.State) {
 	state.Keep("timed out", &s.timedOut)
 	state.Keep("overruled", &s.overruled)
 	state.Keep("committed", &s.committed)
-	keys := keyMaker{}
 	for _, l := range s.lists {
-		if l.value != nil || len(l.code) > 0 {
-			l.persist(state.Under(keys.number(l.keyword)))
+		if len(l.items) > 0 {
+			l.persist(state.Under(l.key))
 		}
 	}
 	var arrivals []*step
@@ -85,47 +84,96 @@ func (s *step) persist(state *blocks.State) {
 		if s.phase == waiting && len(arrivals) == 0 { // its join has been edited away
 			s.phase = leaving
 		}
+		// An edit may have taken away the statement that a standing alarm is about.
+		s.troubled = s.undecided.Active() && !slices.ContainsFunc(s.lists, func(l *list) bool { return l.doubt != nil }) ||
+			s.failed.Active() && !slices.ContainsFunc(s.lists, func(l *list) bool { return l.failure != "" })
+	}
+}
+
+// An item is an instruction or the value of a list, with its name in saved state.
+type item struct {
+	expr *lang.Expr
+	key  string
+}
+
+// name gives the compiled lists and their parts their names in saved state.
+func (b *Block) name() {
+	keys := keyMaker{}
+	for _, a := range b.aborts {
+		a.condition.name(keys.key(a.If))
+	}
+	for _, s := range b.steps {
+		keys := keyMaker{}
+		for _, l := range s.lists {
+			if l.value != nil || len(l.code) > 0 {
+				l.name(keys.number(l.keyword))
+			}
+		}
+	}
+}
+
+func (l *list) name(key string) {
+	keys := keyMaker{}
+	for _, in := range l.code {
+		l.items = append(l.items, item{in.expr, keys.key(in.expr)})
+	}
+	if l.valueExpr != nil {
+		l.items = append(l.items, item{l.valueExpr, keys.key(l.valueExpr)})
+	}
+	l.key, keys = key, keyMaker{}
+	for i := range l.sites {
+		l.sites[i].key = keys.key(l.sites[i].expr)
+	}
+}
+
+// keepItem keeps which item of the list is meant, or -1.
+func (l *list) keepItem(s *blocks.State, name string, i int) int {
+	key := ""
+	if i >= 0 && i < len(l.items) {
+		key = l.items[i].key
+	}
+	if s.Keep(name, &key); !s.Restoring() {
+		return i
+	}
+	return slices.IndexFunc(l.items, func(it item) bool { return it.key == key })
+}
+
+func (l *list) keepDoubt(s *blocks.State, name string, doubt *lang.Expr) *lang.Expr {
+	i := -1
+	if doubt != nil {
+		i = slices.IndexFunc(l.items, func(it item) bool { return it.expr == doubt })
+	}
+	if i = l.keepItem(s, name, i); i < 0 {
+		return nil
+	}
+	return l.items[i].expr
+}
+
+// keepPlace keeps where the list stopped. If that very action has been edited, the
+// list goes on after the one before it, or else at the same place, so that it repeats nothing.
+func (l *list) keepPlace(s *blocks.State) {
+	place := l.at
+	at, before := l.keepItem(s, "at", l.at), l.keepItem(s, "before", l.at-1)
+	s.Keep("place", &place)
+	switch s.Keep("stopped", &l.stopped); {
+	case !l.stopped:
+		l.at = 0
+	case at >= 0:
+		l.at = at
+	case before >= 0:
+		l.at = min(before+1, len(l.code))
+	default:
+		l.at = min(max(place, 0), len(l.code))
 	}
 }
 
 func (l *list) persist(s *blocks.State) {
-	items := make([]*lang.Expr, 0, len(l.code)+1)
-	for _, in := range l.code {
-		items = append(items, in.expr)
-	}
-	if l.valueExpr != nil {
-		items = append(items, l.valueExpr)
-	}
-	keys, maker := make([]string, len(items)), keyMaker{}
-	for i, e := range items {
-		keys[i] = maker.key(e)
-	}
-	// keepItem keeps which item of the list is meant, or -1.
-	keepItem := func(name string, i int) int {
-		key := ""
-		if i >= 0 {
-			key = keys[i]
-		}
-		s.Keep(name, &key)
-		return slices.Index(keys, key)
-	}
-	if s.Keep("stopped", &l.stopped); l.stopped {
-		l.at = max(keepItem("at", l.at), 0)
-	} else {
-		l.at = 0
-	}
-	for name, doubt := range map[string]**lang.Expr{"doubt": &l.doubt, "pass doubt": &l.passDoubt} {
-		if i := keepItem(name, slices.Index(items, *doubt)); i >= 0 {
-			*doubt = items[i]
-		} else {
-			*doubt = nil
-		}
-	}
+	l.keepPlace(s)
+	l.doubt, l.passDoubt = l.keepDoubt(s, "doubt", l.doubt), l.keepDoubt(s, "pass doubt", l.passDoubt)
 	s.Keep("retry at", &l.retryAt)
 	s.Keep("failure", &l.failure)
 	s.Keep("unproven", &l.unproven)
-	maker = keyMaker{}
 	for _, site := range l.sites {
-		site.persist(s.Under(maker.key(site.expr)))
+		site.persist(s.Under(site.key))
 	}
 }

@@ -1,6 +1,7 @@
 package strategy
 
 import (
+	"iter"
 	"time"
 
 	"github.com/flexblock/ffb/blocks"
@@ -10,15 +11,15 @@ import (
 // State is a strategy's state between two cycles. It shares nothing with the
 // strategy, and can be restored any number of times.
 type State struct {
-	nodes   map[string]nodeState
+	nodes   []nodeState
 	started bool
 }
 
 type nodeState struct {
-	block  *blocks.State
-	kind   string
-	due    time.Duration
-	faults []savedFault
+	tag, kind string
+	block     *blocks.State
+	due       time.Duration
+	faults    []savedFault
 }
 
 type savedFault struct {
@@ -28,34 +29,53 @@ type savedFault struct {
 
 // Save copies the state of every block.
 func (s *Strategy) Save() *State {
-	state := &State{nodes: make(map[string]nodeState, len(s.nodes)), started: s.started}
-	for _, n := range s.nodes {
+	state := &State{nodes: make([]nodeState, len(s.nodes)), started: s.started}
+	for i, n := range s.nodes {
 		base := n.block.Common()
-		saved := nodeState{block: blocks.Save(n.block), kind: base.Type().Name, due: n.due}
+		saved := nodeState{tag: base.Tag(), kind: base.Type().Name, block: blocks.Save(n.block), due: n.due}
 		for _, f := range n.faults {
 			detached := *f
 			detached.slot = blocks.Slot{}
 			saved.faults = append(saved.faults, savedFault{f.slot.Param().Name, detached})
 		}
-		state.nodes[source.Key(base.Tag())] = saved
+		state.nodes[i] = saved
 	}
 	return state
 }
 
-// Restore gives each block the state that was saved under its tag and type.
-// Other blocks stay as they are.
+func (s *Strategy) matches(state *State) iter.Seq2[*node, nodeState] {
+	return func(yield func(*node, nodeState) bool) {
+		for _, saved := range state.nodes {
+			n := s.byTag[source.Key(saved.tag)]
+			if n != nil && n.block.Common().Type().Name == saved.kind && !yield(n, saved) {
+				return
+			}
+		}
+	}
+}
+
+// Matches yields each block with the state that was saved under its tag and type.
+func (s *Strategy) Matches(state *State) iter.Seq2[blocks.Block, *blocks.State] {
+	return func(yield func(blocks.Block, *blocks.State) bool) {
+		for n, saved := range s.matches(state) {
+			if !yield(n.block, saved.block) {
+				return
+			}
+		}
+	}
+}
+
+// Restore gives each block the state that matches it. Other blocks stay as they are.
 func (s *Strategy) Restore(state *State) {
 	s.started = state.started
-	for _, n := range s.nodes {
-		base := n.block.Common()
-		saved, ok := state.nodes[source.Key(base.Tag())]
-		if !ok || saved.kind != base.Type().Name {
-			continue
-		}
+	for n, saved := range s.matches(state) {
 		saved.block.Restore(n.block)
-		n.due, n.faults = saved.due, nil
+		if n.due, n.faults = saved.due, nil; n.period == s.period {
+			n.due = 0 // it may have had a longer period
+		}
 		for _, f := range saved.faults {
-			if f.fault.slot, ok = base.Lookup(f.param); ok {
+			if slot, ok := n.block.Common().Lookup(f.param); ok {
+				f.fault.slot = slot
 				n.faults = append(n.faults, &f.fault)
 			}
 		}

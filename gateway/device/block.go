@@ -162,7 +162,9 @@ func (b *Block) Outcome(s blocks.Slot, t blocks.Ticket) (bool, error) {
 	if p.settled < int(t) {
 		return false, nil
 	}
-	if p.failure != "" {
+	if p.failure == blocks.ErrInterrupted.Error() {
+		return true, blocks.ErrInterrupted
+	} else if p.failure != "" {
 		return true, errors.New(p.failure)
 	}
 	return true, nil
@@ -192,6 +194,22 @@ func (b *Block) SendSafeValues() (unconfirmed func() error) {
 			}
 		}
 		return errors.Join(errs...)
+	}
+}
+
+// Reopen readies a block with restored state for a new connection: its points
+// are Bad until they are read, and writes that were under way are interrupted.
+// Those that have not left the block yet are kept only if they are recent.
+func (b *Block) Reopen(recent bool) {
+	if b.online.Num = 0; !recent {
+		b.outbox = b.outbox[:0]
+	}
+	for i := range b.points {
+		p := &b.points[i]
+		p.lose()
+		if p.queued = p.queued && recent; p.settled < p.issued && !p.queued {
+			p.settled, p.failure = p.issued, blocks.ErrInterrupted.Error()
+		}
 	}
 }
 

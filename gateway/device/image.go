@@ -37,8 +37,9 @@ type contact struct {
 
 type cell struct {
 	Reading
-	at    time.Duration
-	fresh bool
+	at       time.Duration
+	fresh    bool
+	reported bool // ever
 }
 
 type result struct {
@@ -57,6 +58,9 @@ func NewImage(b *Block, clock func() time.Duration) *Image {
 	return &Image{block: b, spec: b.spec, clock: clock, cells: make([]cell, len(b.points))}
 }
 
+// Rebind has the image serve another block with the same points, which has been given the first one's state.
+func (im *Image) Rebind(b *Block) { im.block = b }
+
 // Notify has the image send on wake, without blocking, when there are commands.
 // Devices that share a line can share the channel, which needs a buffer of one.
 func (im *Image) Notify(wake chan<- struct{}) {
@@ -74,7 +78,7 @@ func (im *Image) Publish(readings []Reading) {
 		if r.Usable() && (math.IsNaN(r.Num) || math.IsInf(r.Num, 0)) {
 			r.Status = blocks.BadSensor
 		}
-		im.cells[r.Point] = cell{r, now, true}
+		im.cells[r.Point] = cell{r, now, true, true}
 	}
 }
 
@@ -222,7 +226,7 @@ func (im *Image) Contacted() bool {
 	im.mu.Lock()
 	defer im.mu.Unlock()
 	for i, c := range im.cells {
-		if im.spec.Points[i].Readable && !c.fresh && im.block.points[i].reads == 0 {
+		if im.spec.Points[i].Readable && !c.reported {
 			return im.lostBecause != ""
 		}
 	}

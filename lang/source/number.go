@@ -45,6 +45,9 @@ func ParseDuration(text string) (time.Duration, error) {
 	if n, ok := ParseNumber(text); ok && n >= 0 && n <= longest.Seconds() {
 		return time.Duration(math.Round(n * 1e9)), nil
 	}
+	if days, err := strconv.Atoi(strings.TrimSuffix(strings.ToLower(text), "d")); err == nil && days >= 0 && days <= 100*365 {
+		return time.Duration(days) * 24 * time.Hour, nil
+	}
 	if lower := strings.ToLower(text); durationPattern.MatchString(lower) {
 		if d, err := time.ParseDuration(lower); err == nil && d <= longest {
 			return d, nil
@@ -63,4 +66,16 @@ func FormatDuration(d time.Duration) string {
 		text = strings.TrimSuffix(text, "0m")
 	}
 	return text
+}
+
+// FormatClock writes a run's time as h:mm:ss, with as many decimals as its period needs.
+func FormatClock(d, period time.Duration) string {
+	text := fmt.Sprintf("%d:%02d:%02d", int64(d.Hours()), int64(d.Minutes())%60, int64(d.Seconds())%60)
+	switch {
+	case period%time.Second == 0:
+		return text
+	case period%(100*time.Millisecond) == 0:
+		return fmt.Sprintf("%s.%d", text, d.Milliseconds()%1000/100)
+	}
+	return fmt.Sprintf("%s.%03d", text, d.Milliseconds()%1000)
 }

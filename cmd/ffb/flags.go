@@ -1,0 +1,94 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/flexblock/ffb/gateway/project"
+	"github.com/flexblock/ffb/gateway/trace"
+	"github.com/flexblock/ffb/lang/source"
+)
+
+// A duration is a time as the language writes it.
+type duration time.Duration
+
+func (d *duration) UnmarshalText(text []byte) error {
+	parsed, err := source.ParseDuration(string(text))
+	*d = duration(parsed)
+	return err
+}
+
+type projectPath struct {
+	Path string `arg:"" default:"." help:"A project's folder, its ffb.yaml, or a lone .ffb file. The default is this folder."`
+}
+
+// load loads the project and shows its warnings.
+func (p projectPath) load(options project.Options) (*project.Project, error) {
+	loaded, err := project.Load(p.Path, options)
+	if err == nil && len(loaded.Warnings) > 0 {
+		fmt.Fprintln(os.Stderr, loaded.Warnings.Error())
+	}
+	return loaded, err
+}
+
+type outputFlags struct {
+	For    *duration `placeholder:"TIME" help:"End with the execution at this time, such as 90s or 1h30m."`
+	Watch  []string  `sep:"none" placeholder:"A.B,C.D" help:"The trace's columns. The default is all points and outputs."`
+	Trace  string    `placeholder:"FILE" help:"Write the watched values after each execution, as CSV; - is standard output."`
+	Events string    `placeholder:"FILE" help:"Write the events, as JSON lines; - is standard output."`
+
+	files []*os.File
+}
+
+// open makes the output files, unless that would destroy a file that the run reads.
+func (f *outputFlags) open(p *project.Project, inputs ...string) (trace.Output, error) {
+	out := trace.Output{Watch: f.Watch, Timeline: os.Stdout}
+	if len(f.Watch) > 0 && f.Trace == "" {
+		f.Trace = "-"
+	}
+	if f.Trace != "" && filepath.Clean(f.Trace) == filepath.Clean(f.Events) {
+		return out, usageError{errors.New("the trace and the events would go to the same place; give --trace or --events a file of its own")}
+	}
+	if _, err := trace.New(p.Directory(), trace.Output{Watch: f.Watch}); err != nil {
+		return out, usageError{err}
+	}
+	for _, name := range []string{f.Trace, f.Events} {
+		isSource := slices.Contains([]string{".ffb", ".yaml", ".yml", ".scenario"}, strings.ToLower(filepath.Ext(name)))
+		if isSource || slices.ContainsFunc(inputs, func(input string) bool { return sameFile(input, name) }) {
+			return out, usageError{fmt.Errorf("%s would be overwritten, and looks like an input; name another file to write", name)}
+		}
+	}
+	for name, writer := range map[string]*io.Writer{f.Trace: &out.Trace, f.Events: &out.Events} {
+		switch name {
+		case "":
+		case "-":
+			*writer, out.Timeline = os.Stdout, nil
+		default:
+			file, err := os.Create(name)
+			if err != nil {
+				return out, err
+			}
+			*writer, f.files = file, append(f.files, file)
+		}
+	}
+	return out, nil
+}
+
+func sameFile(a, b string) bool {
+	first, err1 := os.Stat(a)
+	second, err2 := os.Stat(b)
+	return err1 == nil && err2 == nil && os.SameFile(first, second)
+}
+
+func (f *outputFlags) close(err error) error {
+	for _, file := range f.files {
+		err = errors.Join(err, file.Close())
+	}
+	return err
+}

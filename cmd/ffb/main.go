@@ -1,0 +1,78 @@
+// Command ffb checks, dry-runs, tests and runs flexible function block projects.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/flexblock/ffb/lang/source"
+)
+
+type commands struct {
+	New   newCommand   `cmd:"" group:"Write" help:"Make a project to start from."`
+	Check checkCommand `cmd:"" group:"Write" help:"Find the mistakes in a project or a .ffb file."`
+	Sim   simCommand   `cmd:"" group:"Try" help:"Dry-run a project in virtual time, and print its timeline."`
+	Test  testCommand  `cmd:"" group:"Try" help:"Run a project's scenarios."`
+	Run   runCommand   `cmd:"" group:"Operate" help:"Run a project live, against its devices."`
+}
+
+// Exit statuses.
+const (
+	failed    = 1
+	wrongCall = 2
+)
+
+// A usageError is a wrong call that shows only after the flags have been read.
+type usageError struct{ error }
+
+// errReported fails a command that has already said why.
+var errReported = errors.New("already reported")
+
+func main() {
+	parser := kong.Must(&commands{}, kong.Name("ffb"),
+		kong.Description("A flexible function block engine and gateway. Start with: ffb new DIR"),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 100}))
+	args := os.Args[1:]
+	if len(args) == 0 {
+		parser.Stdout, parser.Exit, args = os.Stderr, func(int) { os.Exit(wrongCall) }, []string{"--help"}
+	} else if args[0] == "help" {
+		args = append(args[1:], "--help")
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		os.Exit(report(usageError{err}))
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second signal ends the process at once
+	command.BindTo(ctx, (*context.Context)(nil))
+	os.Exit(report(command.Run()))
+}
+
+func report(err error) int {
+	var findings source.Findings
+	var usage usageError
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errReported):
+	case errors.As(err, &usage):
+		fmt.Fprintf(os.Stderr, "ffb: %s\nSee ffb --help, or ffb COMMAND --help.\n", source.Printable(usage.Error()))
+		return wrongCall
+	case errors.As(err, &findings):
+		fmt.Fprintln(os.Stderr, err)
+	default:
+		prefix := "ffb: "
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			fmt.Fprintln(os.Stderr, prefix+source.Printable(line))
+			prefix = ""
+		}
+	}
+	return failed
+}

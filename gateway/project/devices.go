@@ -1,0 +1,72 @@
+package project
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/flexblock/ffb/blocks"
+	"github.com/flexblock/ffb/blocks/strategy"
+	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/lang/source"
+)
+
+// A driver reads its protocol's entries in a project, and later serves them.
+type driver interface {
+	device.Driver
+	Add(tag string, entry, profile config.Node) device.Spec
+}
+
+var protocols = map[string]func() driver{}
+
+func (l *loader) addDevices(section config.Node) error {
+	urls := map[string]string{}
+	for tag, url := range l.URLs {
+		urls[source.Key(tag)] = url
+	}
+	var tags []string
+	for _, node := range section.Entries() {
+		tag, ok := l.tagOf(node)
+		if !ok {
+			continue
+		}
+		tags = append(tags, tag)
+		if url, replaced := urls[source.Key(tag)]; replaced {
+			node = node.With("url", url)
+			delete(urls, source.Key(tag))
+		}
+		l.addDevice(tag, node)
+	}
+	for tag := range l.URLs {
+		if _, unused := urls[source.Key(tag)]; unused {
+			return fmt.Errorf("a URL is given for %s, and the project has no such device%s", tag, source.Hint(tag, tags))
+		}
+	}
+	return nil
+}
+
+func (l *loader) addDevice(tag string, node config.Node) {
+	fields := node.OpenFields()
+	protocol := fields.Need("protocol", "modbus").Choice("", slices.Sorted(maps.Keys(protocols))...)
+	if protocol == "" {
+		l.broken[source.Key(tag)] = true
+		return
+	}
+	before := len(l.findings)
+	l.reading = l.lineOf(protocol, fields)
+	block := device.New(tag, l.reading.driver.Add(tag, node, fields.Get("profile")))
+	l.reading.add(block, fields)
+	l.reading = nil
+	l.broken[source.Key(tag)] = l.findings[before:].Err() != nil // some points may be missing
+	l.Devices = append(l.Devices, block)
+	l.add(&entry{block: block, fields: fields, home: l.Control, scope: strategy.Directory{l.Control}}, l.Control.Period())
+}
+
+// pointOf returns the description of the device's point that slot is, if it is one.
+func pointOf(slot blocks.Slot) (device.Point, bool) {
+	if block, ok := slot.Block().(*device.Block); ok && slot.Param().Class == blocks.Point {
+		return block.Spec().Points[slot.Index()], true
+	}
+	return device.Point{}, false
+}
