@@ -1,7 +1,42 @@
 package config
 
+import (
+	"math"
+	"regexp"
+
+	"github.com/flexblock/ffb/blocks"
+	"github.com/flexblock/ffb/lang/source"
+)
+
 // DeviceFields is Fields for an entry of a project's devices: it knows the
 // keys that the project reads for every protocol, and the driver's own.
 func (n Node) DeviceFields(own ...string) Fields {
-	return n.Fields(append(own, "protocol", "profile", "links", "description")...)
+	return n.Fields(append(own, "protocol", "profile", "shutdown", "links", "description")...)
+}
+
+var pointName = regexp.MustCompile(`^[\pL_][\pL\d_]{0,127}$`)
+
+// IsPointName reports whether a program could name the node's key, and otherwise an error.
+func IsPointName(n Node) bool {
+	if !pointName.MatchString(n.name) {
+		n.doc.findings.Errorf(n.KeyPos(), "%q cannot be a point's name; use up to 128 letters, digits and _, and start with a letter", n.name)
+		return false
+	}
+	return true
+}
+
+// Labels reads named values, like {0: stopped, 1: running}.
+func (n Node) Labels() (labels []blocks.Label) {
+	seen := map[string]bool{}
+	for _, entry := range n.Entries() {
+		number, ok := source.ParseNumber(entry.name)
+		name := entry.String("")
+		if !ok || number != math.Trunc(number) || name == "" {
+			entry.Errorf("%s takes whole numbers with their names, like {0: stopped, 1: running}", n.name)
+		} else if seen[source.Key(name)] {
+			entry.Errorf("%s names two values; give each its own name", name)
+		}
+		seen[source.Key(name)], labels = true, append(labels, blocks.Label{Name: name, Num: number})
+	}
+	return labels
 }

@@ -1,0 +1,193 @@
+package server
+
+import (
+	"encoding/binary"
+	"errors"
+	"io"
+	"net"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/simonvetter/modbus"
+
+	"github.com/flexblock/ffb/gateway/internal/modbus/register"
+)
+
+var wire = binary.BigEndian
+
+// A Stream is a serial line, or a connection that carries one.
+type Stream interface {
+	io.ReadWriter
+	SetReadDeadline(time.Time) error
+}
+
+// ServeRTU answers the requests on a stream until it ends.
+func ServeRTU(stream Stream, h Handler) {
+	const silence = 50 * time.Millisecond // ends a frame that is not whole
+	frame, buffer := []byte(nil), make([]byte, 512)
+	for {
+		var deadline time.Time
+		if len(frame) > 0 {
+			deadline = time.Now().Add(silence)
+		}
+		_ = stream.SetReadDeadline(deadline) // a closed stream fails the read too
+		n, err := stream.Read(buffer)
+		if errors.Is(err, os.ErrDeadlineExceeded) || len(frame) > len(buffer) {
+			frame = frame[:0]
+		} else if err != nil {
+			return
+		}
+		if frame = append(frame, buffer[:n]...); len(frame) < 4 || Checksum(frame) != 0 || !whole(frame[1:len(frame)-2]) {
+			continue
+		}
+		if reply := answer(h, "", frame[0], frame[1:len(frame)-2]); reply != nil {
+			reply = append(frame[:1], reply...)
+			if _, err := stream.Write(binary.LittleEndian.AppendUint16(reply, Checksum(reply))); err != nil {
+				return
+			}
+		}
+		frame = frame[:0]
+	}
+}
+
+// Checksum is the CRC of an RTU frame. Over a frame with its checksum, it is 0.
+func Checksum(data []byte) uint16 {
+	crc := uint16(0xFFFF)
+	for _, b := range data {
+		crc ^= uint16(b)
+		for range 8 {
+			crc = crc>>1 ^ 0xA001*(crc&1)
+		}
+	}
+	return crc
+}
+
+// ListenRTU serves RTU frames over TCP, as a serial server does.
+func ListenRTU(address string, h Handler) (taken string, stop func(), err error) {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return "", nil, err
+	}
+	var running sync.WaitGroup
+	var open sync.Map
+	accepting := make(chan struct{})
+	go func() {
+		defer close(accepting)
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			open.Store(conn, nil)
+			running.Go(func() {
+				ServeRTU(conn, h)
+				open.Delete(conn)
+				_ = conn.Close()
+			})
+		}
+	}()
+	return listener.Addr().String(), func() {
+		_ = listener.Close()
+		<-accepting
+		for conn := range open.Range {
+			_ = conn.(net.Conn).Close()
+		}
+		running.Wait()
+	}, nil
+}
+
+// ListenUDP serves Modbus TCP's frames over UDP.
+func ListenUDP(address string, h Handler) (taken string, stop func(), err error) {
+	const header = 7
+	conn, err := net.ListenPacket("udp", address)
+	if err != nil {
+		return "", nil, err
+	}
+	var running sync.WaitGroup
+	running.Go(func() {
+		frame := make([]byte, 512)
+		for n, from, err := conn.ReadFrom(frame); err == nil; n, from, err = conn.ReadFrom(frame) {
+			if n <= header || !whole(frame[header:n]) {
+				continue
+			}
+			if reply := answer(h, from.String(), frame[6], frame[header:n]); reply != nil {
+				wire.PutUint16(frame[4:], uint16(1+len(reply)))
+				_, _ = conn.WriteTo(append(frame[:header], reply...), from) // the master asks again
+			}
+		}
+	})
+	return conn.LocalAddr().String(), func() { _ = conn.Close(); running.Wait() }, nil
+}
+
+// whole reports whether a request has the length that its function calls for.
+func whole(pdu []byte) bool {
+	switch pdu[0] {
+	case 1, 2, 3, 4, 5, 6:
+		return len(pdu) == 5
+	case 15, 16:
+		return len(pdu) > 6 && len(pdu) == 6+int(pdu[5])
+	}
+	return true
+}
+
+var tables = map[byte]register.Table{
+	1: register.Coil, 2: register.Discrete, 3: register.Holding, 4: register.Input,
+	5: register.Coil, 6: register.Holding, 15: register.Coil, 16: register.Holding,
+}
+
+// answer returns the reply to a whole request, or nil for silence.
+func answer(h Handler, client string, unit byte, pdu []byte) []byte {
+	function := pdu[0]
+	words, err := carryOut(adapter{h}, client, unit, pdu)
+	switch {
+	case errors.Is(err, ErrAbsent):
+		return nil
+	case err != nil:
+		return []byte{function | 0x80, map[error]byte{modbus.ErrIllegalFunction: 1, ErrAddress: 2, ErrValue: 3, ErrFailure: 4}[err]}
+	case function > 4:
+		return append([]byte(nil), pdu[:5]...)
+	}
+	reply := []byte{function, 0}
+	for i, word := range words {
+		if function > 2 {
+			reply = wire.AppendUint16(reply, word)
+			continue
+		}
+		if i%8 == 0 {
+			reply = append(reply, 0)
+		}
+		reply[len(reply)-1] |= byte(word&1) << (i % 8)
+	}
+	reply[1] = byte(len(reply) - 2)
+	return reply
+}
+
+func carryOut(a adapter, client string, unit byte, pdu []byte) ([]uint16, error) {
+	function := pdu[0]
+	table, known := tables[function]
+	if !known {
+		if _, err := a.serve(client, unit, register.Holding, 0, 0, nil); errors.Is(err, ErrAbsent) {
+			return nil, err
+		}
+		return nil, modbus.ErrIllegalFunction
+	}
+	address, count := wire.Uint16(pdu[1:]), wire.Uint16(pdu[3:])
+	var written []uint16
+	switch {
+	case function == 5:
+		written, count = []uint16{min(count, 1)}, 1
+	case function == 6:
+		written, count = []uint16{count}, 1
+	case count == 0, count > 2000, count > 125 && !table.HoldsBits(),
+		function == 15 && int(pdu[5]) != (int(count)+7)/8, function == 16 && int(pdu[5]) != 2*int(count):
+		return nil, ErrValue
+	case int(address)+int(count) > register.MaxAddress+1:
+		return nil, ErrAddress
+	case function == 15:
+		for i := range count {
+			written = append(written, uint16(pdu[6+i/8]>>(i%8)&1))
+		}
+	case function == 16:
+		for i := range count {
+			written = append(written, wire.Uint16(pdu[6+2*i:]))
+		}
+	}
+	return a.serve(client, unit, table, address, count, written)
+}

@@ -1,0 +1,24 @@
+// Package serialport guards a port that goburrow/serial opens, against that library's traps and against a second master.
+package serialport
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+)
+
+// ErrHungUp is the state of a port whose adapter was unplugged. The library reads it as endless silence.
+var ErrHungUp = errors.New("the serial port has hung up; check the adapter's plug")
+
+// Bauds lists the speeds that the library can set everywhere.
+var Bauds = []int{300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400}
+
+func explain(path string, err error) error {
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf("there is no serial port %s; check the adapter's plug, and its name in /dev/serial/by-id", path)
+	case errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("this user may not open %s; add the user to the port's group, usually dialout", path)
+	}
+	return fmt.Errorf("cannot open the serial port %s: %w", path, err)
+}
