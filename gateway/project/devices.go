@@ -9,6 +9,7 @@ import (
 	"github.com/flexblock/ffb/blocks/strategy"
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/gateway/internal/modbus"
 	"github.com/flexblock/ffb/lang/source"
 )
 
@@ -18,7 +19,9 @@ type driver interface {
 	Add(tag string, entry, profile config.Node) device.Spec
 }
 
-var protocols = map[string]func() driver{}
+var protocols = map[string]func() driver{
+	"modbus": func() driver { return new(modbus.Driver) },
+}
 
 func (l *loader) addDevices(section config.Node) error {
 	urls := map[string]string{}

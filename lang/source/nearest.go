@@ -29,7 +29,7 @@ func Nearest(name string, candidates []string) string {
 	return best
 }
 
-// spellingCost is 2 for each slip of the keyboard, and 3 for a name cut short or run on.
+// spellingCost is 1 for two swapped letters, 2 for each other slip, and 3 for a name cut short or run on.
 func spellingCost(want, have string) int {
 	const unrelated = 1000
 	if have == "" || len(have) > maxNameLength {
@@ -38,7 +38,7 @@ func spellingCost(want, have string) int {
 	edits := levenshtein.ComputeDistance(want, have)
 	switch {
 	case edits == 2 && swapsNeighbours(want, have):
-		return 2
+		return 1
 	case edits >= max(len(want), len(have)):
 		return unrelated
 	case min(len(want), len(have)) >= 3 && (strings.HasPrefix(have, want) || strings.HasPrefix(want, have)):

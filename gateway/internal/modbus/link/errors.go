@@ -18,10 +18,10 @@ type Unreachable struct{ error }
 
 // An Exception is a device's refusal.
 type Exception struct {
-	Code            int
-	table           register.Table
-	address, count  int
-	function        int
+	Code           int
+	table          register.Table
+	address, count int
+	function       int
 }
 
 // The exception codes that are told apart.

@@ -42,4 +42,4 @@ simulation:
     Rack.LEVEL: Pot.Level
     Rack.RAW: {from: Pot.Level, scale: 2, bias: 5}
     Rack.SPARE: on
-    Door.CHANNEL: Pot.Open
+    Door.IN_D: Pot.Open

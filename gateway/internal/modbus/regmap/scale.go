@@ -1,0 +1,83 @@
+package regmap
+
+import (
+	"math"
+	"regexp"
+	"strings"
+
+	"github.com/flexblock/ffb/gateway/internal/modbus/register"
+	"github.com/flexblock/ffb/lang/source"
+)
+
+var (
+	scaleForm   = regexp.MustCompile(`^(?:(1? ?[/÷])|([xX*×])|(10\^))? ?(.*)$`)
+	scaledUnits = regexp.MustCompile(`^((?:0|[1-9]\d*)(?:[.,]\d+)?) ?([\pL%°℃℉].*)$`)
+	rangeForm   = regexp.MustCompile(`(?:to|\.\.+|~) ?\+?([\d.]+)$`)
+)
+
+func (r *reader) readScale(e *entry) {
+	if e.Scale = 1; e.Type == register.String {
+		return
+	}
+	if cell := e.at(r.column["scale"]); !isNothing(cell.Text) {
+		e.Scale = r.parseScale(e, cell)
+	} else if r.column["scale"] >= 0 {
+		r.noteOnce("an empty scale is 1")
+	}
+	if cell := e.at(r.column["bias"]); !isNothing(cell.Text) {
+		var err error
+		if e.Bias, err = cell.Number(); err != nil {
+			r.findings.Errorf(cell.Pos, "the bias %v", err)
+		}
+	}
+	switch match := scaledUnits.FindStringSubmatch(e.Units); {
+	case match != nil && r.Scale == "in-units":
+		factor, err := source.Cell{Text: match[1]}.Number()
+		if err != nil {
+			r.findings.Errorf(e.at(r.column["units"]).Pos, "%v", err)
+		}
+		e.Scale, e.Units = e.Scale*factor, match[2]
+	case match != nil:
+		r.noteOnce("units like %s are kept as they are; %s moves their number into the scale", e.Units, r.spell("scale", "in-units"))
+	case r.Scale == "in-units" && strings.HasPrefix(e.Units, "0"):
+		r.findings.Warnf(e.at(r.column["units"]).Pos, "%s is not a number followed by units, so %s is not scaled; write it like 0.1 V", e.Units, e.Name)
+	}
+}
+
+func (r *reader) parseScale(e *entry, cell source.Cell) float64 {
+	match, heading := scaleForm.FindStringSubmatch(strings.Join(strings.Fields(cell.Text), " ")), key(r.heading(r.column["scale"]))
+	n, err := source.Cell{Text: match[4]}.Number()
+	switch {
+	case err != nil:
+		r.findings.Errorf(cell.Pos, "the scale %v", err)
+		return 1
+	case match[3] != "":
+		return math.Pow(10, n)
+	case strings.HasPrefix(heading, "decimal"):
+		return math.Pow(10, -n)
+	case n == 0 || n == 1:
+		return n
+	case match[1] != "", r.Scale == "divide", r.Scale != "multiply" && strings.HasPrefix(heading, "divi"):
+		return 1 / n
+	case r.Scale != "multiply" && e.rangeDivides(e.at(r.column["range"]).Text, n):
+		r.undecided(cell, "the row's range shows that this scale divides, and by default a scale multiplies; give %s or %s",
+			r.spell("scale", "divide"), r.spell("scale", "multiply"))
+	case r.Scale == "":
+		r.noteOnce("a scale multiplies, so a raw 1 of %s is %s; if it divides, give %s", e.Name, source.FormatNumber(n), r.spell("scale", "divide"))
+	}
+	return n
+}
+
+// rangeDivides reports whether a range ends at the type's greatest value divided by the scale.
+func (e *entry) rangeDivides(text string, scale float64) bool {
+	match := rangeForm.FindStringSubmatch(text)
+	if match == nil || e.Type.Float() {
+		return false
+	}
+	bits := 16 * e.Size()
+	if e.Type.Signed() {
+		bits--
+	}
+	end, _ := source.ParseNumber(match[1])
+	return math.Abs(end*scale/math.Ldexp(1, bits)-1) < 0.001
+}
