@@ -13,6 +13,8 @@ linters:
     - usetesting
     - wastedassign
   settings:
+    misspell:
+      ignore-rules: [levle, claer] # the slips that diagnostics are tested on
     nolintlint:
       require-explanation: true
       require-specific: true

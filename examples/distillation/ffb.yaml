@@ -45,7 +45,7 @@ blocks:
   LowerTC:
     type: PID
     links: {IN: LowerTT.OUT}
-    params: {PV_SCALE: [0, 150, °C], OUT_SCALE: [0, 80, kg/h], GAIN: 4, RESET: 200s, SP: 101}
+    params: {PV_SCALE: [0, 150, °C], OUT_SCALE: [0, 80, kg/h], OUT_LO_LIM: 20, GAIN: 4, RESET: 200s, SP: 101}
   UpperTC:
     type: PID
     links: {IN: UpperTT.OUT}

@@ -51,7 +51,7 @@ type entry struct {
 
 func (l *loader) start(period time.Duration) {
 	l.written = period
-	l.Control = strategy.New(cmp.Or(l.Options.Period, period))
+	l.Control = strategy.New(cmp.Or(l.Period, period))
 	if l.Purpose != Live {
 		l.Plant = strategy.New(l.Control.Period())
 	}

@@ -43,12 +43,13 @@ func (l *loader) feed(node config.Node) {
 		return
 	}
 	origin, scale, bias := node, 1.0, 0.0
-	if node.IsMap() {
+	switch {
+	case node.IsMap():
 		fields := node.Fields("from", "scale", "bias")
 		origin, scale, bias = fields.Need("from", "Pot.Level"), fields.Get("scale").Float(1), fields.Get("bias").Float(0)
-	} else if !node.Exists() {
+	case !node.Exists():
 		node.Errorf("%s needs a source or a constant, like Pot.Level or 20", to)
-	} else if l.isConstant(to.Param(), node.String("")) {
+	case l.isConstant(to.Param(), node.String("")):
 		hold(twin, setting{to, node})
 		return
 	}

@@ -42,7 +42,7 @@ func (d *Driver) serve(field *emulated) (url string, stop func(), err error) {
 			return "", nil, err
 		}
 		var serving sync.WaitGroup
-		serving.Go(func() { server.ServeRTU(line, field) })
+		serving.Go(func() { server.AnswerRTU(line, field) })
 		return "rtu://" + line.Path, func() { _ = line.Close(); serving.Wait() }, nil
 	case "rtuovertcp":
 		scheme, listen = "rtuovertcp", server.ListenRTU

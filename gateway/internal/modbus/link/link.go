@@ -88,7 +88,11 @@ func (l *Link) dial(ctx context.Context, client *modbus.ModbusClient) error {
 	case err := <-done:
 		return l.explainDial(err)
 	case <-ctx.Done():
-		go func() { <-done; _ = client.Close() }()
+		go func() {
+			if <-done == nil {
+				_ = client.Close()
+			}
+		}()
 		return l.explainDial(ctx.Err())
 	}
 }

@@ -16,7 +16,7 @@ var headings = map[string]*regexp.Regexp{
 	"name": regexp.MustCompile(`^(?:(name|tag|tagname)|(.*name|variable|symbol|point|datapoint|signal)|` +
 		`(parameter|label|item|quantity|measurement|bezeichnung)|(.*description|desc|meaning|content|beschreibung))$`),
 	"address": regexp.MustCompile(`^(?:modbus|mb|plc|pdu|protocol|point|start|starting|first|wire|data|holding|input|hex|dec|decimal)*` +
-		`(?:(?:register|reg)?(?:address|addr|adress|adresse|adr)|register|reg)(?:no|nr|num|number)?(?:hex|dec|decimal|h)?$`),
+		`(?:(?:register|reg)?(?:add?resse?|add?r)|register|reg)(?:no|nr|num|number)?(?:hex|dec|decimal|h)?$`),
 	"type":     regexp.MustCompile(`^(?:(datatype|dataformat|datentyp|dtype|valuetype)|(type|typ)|(format|encoding))$`),
 	"table":    regexp.MustCompile(`^(?:modbus)?(?:table|registertype|regtype|objecttype|area|memoryarea|bank)$`),
 	"function": regexp.MustCompile(`^(?:modbus|read|supported)?(?:fc|fcs|func|function|functions|functioncodes?|funccode|fn|funktionscode)$`),

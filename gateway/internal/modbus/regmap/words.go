@@ -64,7 +64,7 @@ var (
 )
 
 func parseType(text string) (kind, bool) {
-	if len(text) == 2 && strings.Contains("<>!", text[:1]) {
+	if len(text) == 2 && strings.ContainsAny(text[:1], "<>!") {
 		k := kind{Type: structCodes[text[1]], order: map[byte]register.Order{'<': "DCBA"}[text[0]]}
 		return k, k.Type != ""
 	}

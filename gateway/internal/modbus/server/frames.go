@@ -22,8 +22,8 @@ type Stream interface {
 	SetReadDeadline(time.Time) error
 }
 
-// ServeRTU answers the requests on a stream until it ends.
-func ServeRTU(stream Stream, h Handler) {
+// AnswerRTU answers the requests on a stream until it ends.
+func AnswerRTU(stream Stream, h Handler) {
 	const silence = 50 * time.Millisecond // ends a frame that is not whole
 	frame, buffer := []byte(nil), make([]byte, 512)
 	for {
@@ -77,7 +77,7 @@ func ListenRTU(address string, h Handler) (taken string, stop func(), err error)
 		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
 			open.Store(conn, nil)
 			running.Go(func() {
-				ServeRTU(conn, h)
+				AnswerRTU(conn, h)
 				open.Delete(conn)
 				_ = conn.Close()
 			})
