@@ -14,7 +14,7 @@ import (
 
 const module = "github.com/flexblock/ffb/"
 
-var update = flag.Bool("update", false, "add the present exported names to testdata/exported.txt")
+var update = flag.Bool("update", false, "add the present exported names to testdata/exported.list")
 
 func loadPackages(t *testing.T, mode packages.LoadMode) []*packages.Package {
 	all, err := packages.Load(&packages.Config{Mode: mode | packages.NeedName, Dir: "../.."}, "./...")
@@ -54,11 +54,11 @@ func TestExportedNamesStay(t *testing.T) {
 			present = append(present, exported(p.Types)...)
 		}
 	}
-	data, _ := os.ReadFile("testdata/exported.txt")
+	data, _ := os.ReadFile("testdata/exported.list")
 	promised := strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' || r == '\r' })
 	if *update {
 		promised = slices.Compact(slices.Sorted(slices.Values(append(promised, present...))))
-		if err := os.WriteFile("testdata/exported.txt", []byte(strings.Join(promised, "\n")+"\n"), 0o600); err != nil {
+		if err := os.WriteFile("testdata/exported.list", []byte(strings.Join(promised, "\n")+"\n"), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
