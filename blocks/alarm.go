@@ -18,7 +18,6 @@ type Alarm struct {
 	active, unacked bool
 	priority        int
 	since           time.Duration
-	shelvedUntil    time.Duration
 	message         string
 	name, step      string
 	owner           *Base
@@ -57,13 +56,6 @@ func (a *Alarm) Acknowledge() {
 	a.unacked = false
 	a.count(+1)
 }
-
-// Shelve sets the alarm aside until a time of the run. It is raised, journalled
-// and counted as before; only the operator's list treats it differently.
-func (a *Alarm) Shelve(until time.Duration) { a.shelvedUntil = until }
-
-// ShelvedUntil returns the time that was given to Shelve.
-func (a *Alarm) ShelvedUntil() time.Duration { return a.shelvedUntil }
 
 // count adds the alarm to its block's ALARM_SUM, or takes it out.
 func (a *Alarm) count(sign float64) {

@@ -61,12 +61,12 @@ func (b *Base) declare(t *Table) {
 	mode(&b.target, "MODE_BLK.TARGET", AnyMode, "The mode asked for. It decides which writes are allowed.")
 	mode(&b.actual, "MODE_BLK.ACTUAL", 0, "The mode that the block is in.")
 	mode(&b.normal, "MODE_BLK.NORMAL", AnyMode, "The mode of normal operation, as a note for operators.")
-	t.Param(&b.revision, Param{Name: "ST_REV", Class: Variable, Retain: true, Doc: "Counts the changes to settings since the project was loaded."})
+	t.Param(&b.revision, Param{Name: "ST_REV", Class: Variable, Doc: "Counts the changes to settings since the project was loaded."})
 	t.Text(&b.description, &b.descriptionText, Param{Name: "TAG_DESC", Write: AnyMode, Doc: "What the block is for."})
 	t.Param(&b.strategy, Param{Name: "STRATEGY", Kind: Discrete, Max: 65535, Write: AnyMode, Doc: "A number for grouping blocks."})
 	t.Param(&b.alertKey, Param{Name: "ALERT_KEY", Kind: Discrete, Write: AnyMode, Doc: "The number of the plant unit, for sorting alarms."})
 	t.Param(&b.blockErr, Param{Name: "BLOCK_ERR", Kind: Bits, Class: Variable, Labels: errorLabels, Doc: "What is wrong with the block."})
-	t.Param(&b.grantDeny, Param{Name: "GRANT_DENY", Kind: Bits, Class: Variable, Retain: true, Write: AnyMode,
+	t.Param(&b.grantDeny, Param{Name: "GRANT_DENY", Kind: Bits, Class: Variable, Write: AnyMode,
 		Labels: []Label{{"program_denied", programDenied}}, Doc: "Shuts sequences out: their writes to the block fail."})
 	t.Param(&b.activeAlarms, Param{Name: "ALARM_SUM.CURRENT", Class: Variable, Doc: "How many alarms of priority 3 or more are active."})
 	t.Param(&b.unackedAlarms, Param{Name: "ALARM_SUM.UNACKNOWLEDGED", Class: Variable, Write: AnyMode,

@@ -24,17 +24,15 @@ type EventKind string
 
 // The kinds of event.
 const (
-	EventStepOn      EventKind = "step_on"
-	EventStepOff     EventKind = "step_off"
-	EventAlarm       EventKind = "alarm"
-	EventAlarmClear  EventKind = "alarm_clear"
-	EventAlarmAck    EventKind = "alarm_ack"
-	EventAlarmShelve EventKind = "alarm_shelve"
-	EventPrompt      EventKind = "prompt"
-	EventAnswer      EventKind = "answer"
-	EventLog         EventKind = "log"
-	EventMode        EventKind = "mode"
-	EventWrite       EventKind = "write"
+	EventStepOn     EventKind = "step_on"
+	EventStepOff    EventKind = "step_off"
+	EventAlarm      EventKind = "alarm"
+	EventAlarmClear EventKind = "alarm_clear"
+	EventPrompt     EventKind = "prompt"
+	EventAnswer     EventKind = "answer"
+	EventLog        EventKind = "log"
+	EventMode       EventKind = "mode"
+	EventWrite      EventKind = "write"
 )
 
 // An Event is one line of the journal.
@@ -44,8 +42,7 @@ type Event struct {
 	Kind     EventKind
 	Step     string
 	Message  string
-	Priority int    // of an alarm
-	Who      string // made the write, or gave the answer
+	Priority int // of an alarm
 }
 
 // Emit records e at the cycle's time. Nothing is recorded while settling.

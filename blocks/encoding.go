@@ -2,14 +2,13 @@ package blocks
 
 import (
 	"encoding/binary"
-	"errors"
 	"math"
 	"math/bits"
 	"strings"
 	"sync"
 )
 
-// Each saved value is one of these tags and its content. Stored state depends on their numbers.
+// Each saved value is one of these tags and its content.
 const (
 	tagFalse byte = iota
 	tagTrue
@@ -37,28 +36,6 @@ func (l *layout) find(name string) (int, bool) {
 	})
 	i, ok := l.index[name]
 	return i, ok
-}
-
-// Encode returns the state for storing. Blocks of one type mostly share their names.
-func (s *State) Encode() (names string, values []byte) { return s.layout.names, s.values }
-
-// A StateDecoder undoes [State.Encode]. The zero one is ready for use.
-type StateDecoder struct {
-	layouts map[string]*layout
-}
-
-// Decode returns the state, which keeps values.
-func (d *StateDecoder) Decode(names string, values []byte) (*State, error) {
-	if offsets, ok := scanValues(values); !ok || len(offsets) != strings.Count(names, "\n")+1 {
-		return nil, errors.New("a block's saved values do not match their names")
-	}
-	if d.layouts == nil {
-		d.layouts = map[string]*layout{}
-	}
-	if d.layouts[names] == nil {
-		d.layouts[names] = &layout{names: names}
-	}
-	return &State{layout: d.layouts[names], values: values}, nil
 }
 
 func appendBool(values []byte, b bool) []byte {

@@ -62,8 +62,6 @@ type Param struct {
 	// Feedback marks an input, like BKCAL_IN, that is content with the last
 	// cycle's value, so that its link has no say in the order of execution.
 	Feedback bool
-	// Retain marks a Variable that outlasts a long outage, as settings do.
-	Retain bool
 }
 
 // Label returns the number of a named value or flag. Case, spaces and punctuation do not count.

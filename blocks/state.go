@@ -63,32 +63,6 @@ func (s *State) Restore(b Block) {
 	b.Common().countAlarms()
 }
 
-// RestoreUnacknowledged brings back only the alarms that wait for an operator, as past ones.
-func (s *State) RestoreUnacknowledged(block Block) {
-	b := block.Common()
-	s.reader().visitAlarms(b)
-	for _, a := range b.alarms {
-		a.active, a.shelvedUntil = false, 0
-	}
-	b.countAlarms()
-}
-
-// Values returns a function that finds what was saved for a parameter, by its name.
-func (s *State) Values() func(name string) (w Write, ok bool) {
-	reader := s.reader()
-	own, universal, texts := reader.Under("param"), reader.Under("universal"), reader.Under("text")
-	return func(name string) (w Write, ok bool) {
-		group := own
-		if _, ok = group.find(name); !ok {
-			group = universal
-			_, ok = group.find(name)
-		}
-		group.Keep(name, &w.Value)
-		texts.Keep(name, &w.Text)
-		return w, ok
-	}
-}
-
 func (s *State) reader() *State {
 	offsets, _ := scanValues(s.values)
 	return &State{layout: s.layout, values: s.values, offsets: offsets}
@@ -117,7 +91,6 @@ func (s *State) visitAlarms(b *Base) {
 		if s.copying() { // a type's alarms never change, so their names need not count
 			s.values = appendBool(appendBool(s.values, a.active), a.unacked)
 			s.values = appendText(appendInt(appendInt(s.values, int64(a.priority)), int64(a.since)), a.message)
-			s.values = appendInt(s.values, int64(a.shelvedUntil))
 			continue
 		}
 		alarm := s.Under("alarm").Under(a.name)
@@ -126,7 +99,6 @@ func (s *State) visitAlarms(b *Base) {
 		alarm.Keep("priority", &a.priority)
 		alarm.Keep("since", &a.since)
 		alarm.Keep("message", &a.message)
-		alarm.Keep("shelved until", &a.shelvedUntil)
 	}
 }
 

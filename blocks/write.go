@@ -169,7 +169,7 @@ func (s Slot) journal(c *Cycle, w Write) {
 	} else if p.Kind == Text {
 		text = strconv.Quote(w.Text)
 	}
-	c.Emit(Event{Tag: s.owner.tag, Kind: EventWrite, Message: p.Name + " = " + text + " by " + w.Who, Who: w.Who})
+	c.Emit(Event{Tag: s.owner.tag, Kind: EventWrite, Message: p.Name + " = " + text + " by " + w.Who})
 }
 
 // Outcome tells whether the write that returned t has ended, and how.

@@ -32,8 +32,8 @@ func openField(p *project.Project) *field {
 	// The drivers outlive the run's context, to deliver the safe values.
 	var ctx context.Context
 	ctx, f.stop = context.WithCancel(context.Background())
-	for _, connection := range p.Connections {
-		f.drivers.Go(func() { connection.Driver.Run(ctx, byTag) })
+	for _, driver := range p.Drivers {
+		f.drivers.Go(func() { driver.Run(ctx, byTag) })
 	}
 	return f
 }

@@ -57,7 +57,7 @@ func (b *Block) Answer(c *blocks.Cycle, p Prompt, n float64, who string) error {
 		b.names.variables[decl].set(v)
 	}
 	p.site.open = false
-	c.Emit(blocks.Event{Tag: b.Tag(), Kind: blocks.EventAnswer, Step: p.Step, Who: who,
+	c.Emit(blocks.Event{Tag: b.Tag(), Kind: blocks.EventAnswer, Step: p.Step,
 		Message: fmt.Sprintf("%s: %s by %s", p.Text, source.FormatNumber(n), who)})
 	return nil
 }

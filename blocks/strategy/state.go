@@ -54,17 +54,6 @@ func (s *Strategy) matches(state *State) iter.Seq2[*node, nodeState] {
 	}
 }
 
-// Matches yields each block with the state that was saved under its tag and type.
-func (s *Strategy) Matches(state *State) iter.Seq2[blocks.Block, *blocks.State] {
-	return func(yield func(blocks.Block, *blocks.State) bool) {
-		for n, saved := range s.matches(state) {
-			if !yield(n.block, saved.block) {
-				return
-			}
-		}
-	}
-}
-
 // Restore gives each block the state that matches it. Other blocks stay as they are.
 func (s *Strategy) Restore(state *State) {
 	s.started = state.started

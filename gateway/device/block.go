@@ -23,8 +23,8 @@ type Block struct {
 	outbox []int // points with a command for the image, in the order issued
 
 	online, latency, requests, failures, outages blocks.Value
-	lostBecause, alertText                       string
-	lost, alert                                  blocks.Alarm
+	lostBecause                                  string
+	lost                                         blocks.Alarm
 }
 
 // New returns the block for a device.
@@ -65,13 +65,12 @@ func (b *Block) Declare(t *blocks.Table) {
 	health(&b.failures, "COMM.ERRORS", "", "Requests that got no usable answer.")
 	health(&b.outages, "COMM.OUTAGES", "", "How often the device was lost.")
 	t.Alarm(&b.lost, "COMM.LOST", "")
-	t.Alarm(&b.alert, "COMM.ALERT", "")
 }
 
 func (b *Block) takeContact(c contact) {
 	b.requests.Num += float64(c.requests)
 	b.failures.Num += float64(c.failures)
-	b.latency.Num, b.lostBecause, b.alertText = c.latency.Seconds(), c.lostBecause, c.alert
+	b.latency.Num, b.lostBecause = c.latency.Seconds(), c.lostBecause
 	// An outage may have come and gone between two cycles.
 	if b.online.True() && (!c.online || c.outages > 0) {
 		b.online.Num = 0
@@ -97,12 +96,6 @@ func (b *Block) Execute(c *blocks.Cycle) {
 		b.lost.Clear(c)
 	} else if !b.lost.Active() {
 		b.lost.Raise(c, priorityLost, "device lost: "+b.lostBecause)
-	}
-	if !inService || b.alert.Active() && b.alert.Event().Message != b.alertText {
-		b.alert.Clear(c)
-	}
-	if inService && b.alertText != "" {
-		b.alert.Raise(c, priorityPoint, b.alertText)
 	}
 	for i := range b.points {
 		p := &b.points[i]
@@ -197,26 +190,9 @@ func (b *Block) SendSafeValues() (unconfirmed func() error) {
 	}
 }
 
-// Reopen readies a block with restored state for a new connection: its points
-// are Bad until they are read, and writes that were under way are interrupted.
-// Those that have not left the block yet are kept only if they are recent.
-func (b *Block) Reopen(recent bool) {
-	if b.online.Num = 0; !recent {
-		b.outbox = b.outbox[:0]
-	}
-	for i := range b.points {
-		p := &b.points[i]
-		p.lose()
-		if p.queued = p.queued && recent; p.settled < p.issued && !p.queued {
-			p.settled, p.failure = p.issued, blocks.ErrInterrupted.Error()
-		}
-	}
-}
-
 // Persist implements [blocks.Block].
 func (b *Block) Persist(s *blocks.State) {
 	s.Keep("lost because", &b.lostBecause)
-	s.Keep("alert", &b.alertText)
 	places := make([]int, len(b.points)) // in the outbox, from 1
 	for place, i := range b.outbox {
 		places[i] = place + 1

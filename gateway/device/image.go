@@ -32,7 +32,6 @@ type contact struct {
 	outages            int    // since the last Load, like the counts
 	requests, failures int
 	latency            time.Duration
-	alert              string
 }
 
 type cell struct {
@@ -57,9 +56,6 @@ func NewImage(b *Block, clock func() time.Duration) *Image {
 	}
 	return &Image{block: b, spec: b.spec, clock: clock, cells: make([]cell, len(b.points))}
 }
-
-// Rebind has the image serve another block with the same points, which has been given the first one's state.
-func (im *Image) Rebind(b *Block) { im.block = b }
 
 // Notify has the image send on wake, without blocking, when there are commands.
 // Devices that share a line can share the channel, which needs a buffer of one.
@@ -114,13 +110,6 @@ func (im *Image) Lost(cause error) {
 		im.results = append(im.results, result{command, cause})
 	}
 	im.queue = im.queue[:0]
-}
-
-// Alert raises the device's own alarm with message, or clears it if message is empty.
-func (im *Image) Alert(message string) {
-	im.mu.Lock()
-	defer im.mu.Unlock()
-	im.alert = message
 }
 
 // Next takes the oldest waiting command. The driver tries it once and calls Done.

@@ -16,6 +16,8 @@ import (
 // A driver reads its protocol's entries in a project, and later serves them.
 type driver interface {
 	device.Driver
+	// Line gives the same key for all URLs that lead to one connection or serial port.
+	Line(url, folder string) string
 	Add(tag string, entry, profile config.Node) device.Spec
 }
 
@@ -57,10 +59,7 @@ func (l *loader) addDevice(tag string, node config.Node) {
 		return
 	}
 	before := len(l.findings)
-	l.reading = l.lineOf(protocol, fields)
-	block := device.New(tag, l.reading.driver.Add(tag, node, fields.Get("profile")))
-	l.reading.add(block, fields)
-	l.reading = nil
+	block := device.New(tag, l.driverOf(protocol, fields).Add(tag, node, fields.Get("profile")))
 	l.broken[source.Key(tag)] = l.findings[before:].Err() != nil // some points may be missing
 	l.Devices = append(l.Devices, block)
 	l.add(&entry{block: block, fields: fields, home: l.Control, scope: strategy.Directory{l.Control}}, l.Control.Period())

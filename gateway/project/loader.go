@@ -32,19 +32,15 @@ type loader struct {
 	written time.Duration // the period in the file
 	entries []*entry
 	sources map[string]*sourceFile
-	lines   map[string]*line
-	reading *line // whose files are being read
+	lines   map[string]driver // by protocol and endpoint
 	// broken holds the tags whose entries gave no block, so that their uses are not reported as well.
 	broken map[string]bool
-	// sections holds a digest of each part of the file that the outline does not spell out.
-	sections map[string]string
 }
 
 // An entry is a block or a device, with what the project says about it.
 type entry struct {
 	block  blocks.Block
 	fields config.Fields
-	period time.Duration
 	home   *strategy.Strategy
 	scope  strategy.Directory // what it may refer to
 }
@@ -55,7 +51,7 @@ func (l *loader) start(period time.Duration) {
 	if l.Purpose != Live {
 		l.Plant = strategy.New(l.Control.Period())
 	}
-	l.sources, l.lines, l.broken = map[string]*sourceFile{}, map[string]*line{}, map[string]bool{}
+	l.sources, l.lines, l.broken = map[string]*sourceFile{}, map[string]driver{}, map[string]bool{}
 }
 
 func (l *loader) loadLone(name string) error {
@@ -73,12 +69,11 @@ func (l *loader) loadLone(name string) error {
 		if err := l.Control.Add(block, l.Control.Period()); err != nil {
 			l.findings.Errorf(program.Pos, "%v", err)
 		}
-		l.entries = append(l.entries, &entry{block: block, period: l.Control.Period(), home: l.Control, scope: dir})
+		l.entries = append(l.entries, &entry{block: block, home: l.Control, scope: dir})
 	}
 	for _, program := range programs {
 		l.findings = append(l.findings, program.Check(sequencer.Scope(dir, l.Purpose == Check))...)
 	}
-	l.readOperation(config.Fields{})
 	return nil
 }
 
@@ -92,7 +87,7 @@ func (l *loader) loadYAML(name string) error {
 	if !root.Exists() && len(l.findings) > 0 || !readable(root) {
 		return nil
 	}
-	top := root.Fields("version", "description", "period", "devices", "blocks", "simulation", "containers", "recorder", "restart", "scada")
+	top := root.Fields("version", "description", "period", "devices", "blocks", "simulation")
 	top.Get("description").String("")
 	l.start(top.Get("period").Duration(defaultPeriod, minPeriod, maxPeriod))
 	if err := l.addDevices(top.Get("devices")); err != nil {
@@ -122,7 +117,6 @@ func (l *loader) loadYAML(name string) error {
 	for _, e := range l.entries {
 		l.warnOfOpenInputs(e)
 	}
-	l.readOperation(top)
 	return nil
 }
 
@@ -153,7 +147,7 @@ func (l *loader) add(e *entry, period time.Duration) {
 		l.findings.Errorf(e.fields.KeyPos(), "%v", err)
 		return
 	}
-	e.period, l.entries = period, append(l.entries, e)
+	l.entries = append(l.entries, e)
 }
 
 // slot finds Tag.PARAM, or reports at node why it cannot.

@@ -53,18 +53,13 @@ type Project struct {
 	// Control holds the devices and the blocks.
 	Control *strategy.Strategy
 	Devices []*device.Block
-	// Connections group the devices by the line that they share.
-	Connections []*Connection
+	// Drivers serve the devices, one for each line.
+	Drivers []device.Driver
 	// Plant holds the models and the Twins, one for each of Devices. Both are nil for Live.
 	Plant *strategy.Strategy
 	Twins []*device.Twin
 	// Warnings did not keep it from loading.
 	Warnings source.Findings
-	Operation
-
-	name    string
-	options Options
-	outline Outline
 }
 
 // Directory finds the project's blocks and devices, and then its models.
@@ -82,8 +77,7 @@ func Load(name string, options Options) (*Project, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &loader{Options: options, Project: &Project{Dir: folder.Path, Files: folder.FS, name: name, options: options}, folder: folder}
-	l.folder.Named = l.digestFile
+	l := &loader{Options: options, Project: &Project{Dir: folder.Path, Files: folder.FS}, folder: folder}
 	if folder.FS == nil {
 		l.Project.Files = os.DirFS(folder.Path)
 	}
@@ -102,12 +96,9 @@ func Load(name string, options Options) (*Project, error) {
 		return nil, err
 	}
 	l.compile()
-	l.Warnings, l.outline = l.findings, l.describe()
+	l.Warnings = l.findings
 	return l.Project, nil
 }
-
-// Reload loads the project's files as they are now.
-func (p *Project) Reload() (*Project, error) { return Load(p.name, p.options) }
 
 // locate splits what the user named into a folder and a file in it.
 func locate(name string, files fs.FS) (folder config.Folder, base string, err error) {

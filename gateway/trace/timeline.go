@@ -44,8 +44,6 @@ func (t *timeline) add(e blocks.Event) {
 		if kind, text = strings.ReplaceAll(kind, "_", " "), e.Step; t.sequence[e.Tag] {
 			kind = "STEP"
 		}
-	case blocks.EventAlarmAck, blocks.EventAlarmShelve:
-		kind = strings.TrimPrefix(kind, "alarm_")
 	case blocks.EventAlarm, blocks.EventAlarmClear:
 		if e.Priority < blocks.PriorityAdvisory && e.Message == "Starting "+e.Step {
 			return // showstep

@@ -140,25 +140,3 @@ func (n Node) Expanded(fallback string) string {
 	}
 	return text
 }
-
-// Secret reads a password or token, which must be ${NAME} or {file: PATH}, so
-// that it stays out of the project. A dry run needs none, so it is fetched only when called for.
-func (n Node) Secret() func() (string, error) {
-	if !n.Exists() {
-		return func() (string, error) { return "", nil }
-	}
-	if n.IsMap() {
-		fsys, inside, shown := n.Folder().Locate(n.Fields("file").Need("file", "secret.txt").String(""))
-		return func() (string, error) {
-			data, err := source.ReadBytes(fsys, inside, shown, 1<<16)
-			return strings.TrimRight(strings.TrimPrefix(string(data), "\ufeff"), "\r\n"), err
-		}
-	}
-	text := n.String("")
-	if variable.FindString(text) != text {
-		// The finding points at the start of the file, because its own line would show the secret.
-		n.doc.findings.Errorf(n.doc.file.At(1, 1), `the %s on line %d is a secret; write "${NAME}" for an environment variable, or {file: PATH}`,
-			n.name, n.Pos().Line())
-	}
-	return func() (string, error) { return expand(text) }
-}

@@ -43,6 +43,28 @@ type described struct {
 // profileKeys may stand in a profile as well as in the project, which wins.
 var profileKeys = []string{"poll", "timeout", "retries", "max_age", "max_read", "max_gap", "order", "write_function", "verify", "refresh", "points"}
 
+// Line is the same for all ways of writing one place, for a serial port must never be opened twice.
+func (*Driver) Line(url, folder string) string {
+	endpoint, err := link.ParseURL(url)
+	if err != nil || !endpoint.Serial() {
+		return endpoint.Place
+	}
+	path := portPath(endpoint.Place, folder)
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	path, _ = filepath.Abs(path)
+	return path
+}
+
+// portPath leaves a name like COM3 as it is.
+func portPath(place, folder string) string {
+	if strings.HasPrefix(place, ".") {
+		return filepath.Join(folder, place)
+	}
+	return place
+}
+
 // Add reads a device's entry, and the modbus section of its profile.
 func (d *Driver) Add(tag string, entry, profile config.Node) device.Spec {
 	own := entry.DeviceFields(append([]string{"url", "unit", "baud", "parity", "stop_bits", "tls", "map"}, profileKeys...)...)
@@ -101,8 +123,8 @@ func (d *Driver) readLine(tag string, own config.Fields) {
 	case err != nil && (text != "" || node.Exists() && node.String("") == ""):
 		node.Errorf("%v", err)
 	case first:
-		if endpoint.Serial() && strings.HasPrefix(endpoint.Place, ".") {
-			endpoint.Place = filepath.Join(node.Folder().Path, endpoint.Place)
+		if endpoint.Serial() {
+			endpoint.Place = portPath(endpoint.Place, node.Folder().Path)
 		}
 		d.settings.Endpoint = endpoint
 	case err == nil && endpoint.Scheme != d.settings.Scheme:
@@ -145,7 +167,6 @@ func readCredentials(node config.Node) func() (*tls.Certificate, *x509.CertPool,
 		return nil
 	}
 	fields, folder := node.Fields("cert", "key", "ca"), node.Folder()
-	folder.Named = nil // they are read long after the load
 	read := func(name string) ([]byte, error) {
 		fsys, inside, shown := folder.Locate(name)
 		return source.ReadBytes(fsys, inside, shown, 1<<20)
