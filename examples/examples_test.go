@@ -35,6 +35,23 @@ func TestEachExampleIsCleanAndPassesItsScenarios(t *testing.T) {
 	}
 }
 
+func TestTheAirHandlerPassesWithEveryMake(t *testing.T) {
+	for _, name := range []string{"schneider-atv320", "danfoss-fc", "yaskawa-a1000", "powerflex-525"} {
+		dir := t.TempDir()
+		if err := examples.Copy("air-handler", dir); err != nil {
+			t.Fatal(err)
+		}
+		edit(t, dir+"/ffb.yaml", "abb-acs580", name)
+		p, err := project.Load(dir, project.Options{Purpose: project.DryRun})
+		if err == nil {
+			err = playground.Test(t.Context(), p, playground.TestOptions{Results: t.Output()})
+		}
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
 // The model is credible only if mistakes show in it.
 func TestTheColumnShowsMistakes(t *testing.T) {
 	for _, c := range []struct{ mistake, file, right, wrong, shows string }{

@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/flexblock/ffb/blocks"
-	"github.com/flexblock/ffb/blocks/standard/internal/cascade"
+	"github.com/flexblock/ffb/blocks/cascade"
 )
 
 // A conversion is where AO and DO differ: how a setpoint becomes a signal.

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/flexblock/ffb/blocks"
-	"github.com/flexblock/ffb/blocks/standard/internal/cascade"
+	"github.com/flexblock/ffb/blocks/cascade"
 )
 
 var pidType = &blocks.Type{

@@ -2,7 +2,7 @@ package standard
 
 import (
 	"github.com/flexblock/ffb/blocks"
-	"github.com/flexblock/ffb/blocks/standard/internal/cascade"
+	"github.com/flexblock/ffb/blocks/cascade"
 )
 
 // controlling holds the modes in which the output follows from the setpoint.

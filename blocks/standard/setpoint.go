@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/flexblock/ffb/blocks"
-	"github.com/flexblock/ffb/blocks/standard/internal/cascade"
+	"github.com/flexblock/ffb/blocks/cascade"
 	"github.com/flexblock/ffb/lang/source"
 )
 

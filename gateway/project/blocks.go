@@ -10,12 +10,13 @@ import (
 	"github.com/flexblock/ffb/blocks/standard"
 	"github.com/flexblock/ffb/blocks/strategy"
 	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/gateway/internal/drive"
 	"github.com/flexblock/ffb/lang"
 	"github.com/flexblock/ffb/lang/source"
 	"github.com/flexblock/ffb/sequencer"
 )
 
-var types = standard.Types()
+var types = append(standard.Types(), drive.Type)
 
 func (l *loader) addBlock(node config.Node, home *strategy.Strategy, scope strategy.Directory) {
 	tag, ok := l.tagOf(node)

@@ -9,7 +9,9 @@ import (
 	"github.com/flexblock/ffb/blocks/strategy"
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/gateway/internal/drive"
 	"github.com/flexblock/ffb/gateway/internal/modbus"
+	"github.com/flexblock/ffb/gateway/internal/profile"
 	"github.com/flexblock/ffb/lang/source"
 )
 
@@ -59,7 +61,17 @@ func (l *loader) addDevice(tag string, node config.Node) {
 		return
 	}
 	before := len(l.findings)
-	block := device.New(tag, l.driverOf(protocol, fields).Add(tag, node, fields.Get("profile")))
+	described := profile.Open(fields.Get("profile"))
+	spec := l.driverOf(protocol, fields).Add(tag, node, described.Get(protocol))
+	block := device.New(tag, spec)
+	if l.holding[block] = fields.Get("shutdown").Choice("safe", "safe", "hold") == "hold"; l.holding[block] {
+		for i := range spec.Points {
+			spec.Points[i].Safe = nil
+		}
+	}
+	if described.Get("drive").Exists() && l.findings[before:].Err() == nil {
+		l.makes[block] = drive.ReadMake(described, spec.Points)
+	}
 	l.broken[source.Key(tag)] = l.findings[before:].Err() != nil // some points may be missing
 	l.Devices = append(l.Devices, block)
 	l.add(&entry{block: block, fields: fields, home: l.Control, scope: strategy.Directory{l.Control}}, l.Control.Period())

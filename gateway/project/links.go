@@ -5,6 +5,7 @@ import (
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/gateway/internal/drive"
 	"github.com/flexblock/ffb/lang"
 	"github.com/flexblock/ffb/sequencer"
 )
@@ -22,7 +23,9 @@ func (l *loader) link(e *entry) {
 			l.connect(e, from, to, node)
 		}
 	}
-	if channel := e.fields.Get("channel"); channel.Exists() {
+	if block, isDrive := e.block.(*drive.Block); isDrive {
+		l.attachDrive(e, block)
+	} else if channel := e.fields.Get("channel"); channel.Exists() {
 		l.linkChannel(e, channel)
 	}
 }

@@ -8,7 +8,9 @@ import (
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/blocks/strategy"
+	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/gateway/internal/drive"
 	"github.com/flexblock/ffb/lang"
 	"github.com/flexblock/ffb/lang/source"
 	"github.com/flexblock/ffb/sequencer"
@@ -33,6 +35,8 @@ type loader struct {
 	entries []*entry
 	sources map[string]*sourceFile
 	lines   map[string]driver // by protocol and endpoint
+	makes   map[*device.Block]*drive.Make
+	holding map[*device.Block]bool // with shutdown: hold
 	// broken holds the tags whose entries gave no block, so that their uses are not reported as well.
 	broken map[string]bool
 }
@@ -52,6 +56,7 @@ func (l *loader) start(period time.Duration) {
 		l.Plant = strategy.New(l.Control.Period())
 	}
 	l.sources, l.lines, l.broken = map[string]*sourceFile{}, map[string]driver{}, map[string]bool{}
+	l.makes, l.holding = map[*device.Block]*drive.Make{}, map[*device.Block]bool{}
 }
 
 func (l *loader) loadLone(name string) error {
@@ -84,7 +89,7 @@ func (l *loader) loadYAML(name string) error {
 		return err
 	}
 	root := config.Parse(file, l.folder, &l.findings)
-	if !root.Exists() && len(l.findings) > 0 || !readable(root) {
+	if !root.Exists() && len(l.findings) > 0 || !root.HasVersion("project", formatVersion) {
 		return nil
 	}
 	top := root.Fields("version", "description", "period", "devices", "blocks", "simulation")
@@ -111,23 +116,15 @@ func (l *loader) loadYAML(name string) error {
 		l.configure(e)
 	}
 	l.warnOfUnusedPrograms()
+	listed := map[blocks.Slot]bool{}
 	for _, node := range feeds {
-		l.feed(node)
+		l.feed(node, listed)
 	}
+	l.feedFromSimulatedDrives(listed)
 	for _, e := range l.entries {
 		l.warnOfOpenInputs(e)
 	}
 	return nil
-}
-
-// readable looks at the version alone, because a later format's keys would only give misleading errors.
-func readable(root config.Node) bool {
-	node := root.OpenFields().Need("version", "1")
-	if version := node.Int(formatVersion, 1, 1<<20); version > formatVersion {
-		node.Errorf("this project has format version %d, and this ffb reads up to %d; use a newer ffb", version, formatVersion)
-		return false
-	}
-	return true
 }
 
 var tagPattern = regexp.MustCompile(`^[^'"\s.,;]{1,128}$`)

@@ -21,7 +21,7 @@ func (l *loader) addSimulation(section config.Node) []config.Node {
 		_ = l.Plant.Add(twin, l.Plant.Period()) // a tag used twice has been reported for the device
 	}
 	fields := section.Fields("models", "points")
-	for _, node := range fields.Get("models").Entries() {
+	for _, node := range l.addSimulatedDrives(fields.Get("models")) {
 		if other := l.Control.Lookup(node.Name()); other != nil {
 			l.findings.Errorf(node.KeyPos(), "the tag %s is already used; give the model its own", other.Common().Tag())
 			continue
@@ -31,12 +31,13 @@ func (l *loader) addSimulation(section config.Node) []config.Node {
 	return fields.Get("points").Entries()
 }
 
-// feed reads one entry of simulation.points.
-func (l *loader) feed(node config.Node) {
+// feed reads one entry of simulation.points, and lists what it is for.
+func (l *loader) feed(node config.Node, listed map[blocks.Slot]bool) {
 	to, ok := l.slot(node.Name(), strategy.Directory{l.Control}, node.KeyPos())
 	if !ok {
 		return
 	}
+	listed[to] = true
 	twin, _ := l.Plant.Lookup(to.Block().Common().Tag()).(*device.Twin)
 	if class := to.Param().Class; class != blocks.Input && (class != blocks.Point || twin == nil) {
 		l.findings.Errorf(node.KeyPos(), "%s cannot be simulated: only a device's point or an input can", to)

@@ -115,3 +115,14 @@ func overLimit(n *yaml.Node, depth int, budget *int) *yaml.Node {
 	}
 	return nil
 }
+
+// HasVersion reports whether a file's root has a format version up to latest. It
+// looks at nothing else, because a later format's keys would only give misleading errors.
+func (n Node) HasVersion(kind string, latest int) bool {
+	node := n.OpenFields().Need("version", "1")
+	version := node.Int(latest, 1, 1<<20)
+	if version > latest {
+		node.Errorf("this %s has format version %d, and this ffb reads up to %d; use a newer ffb", kind, version, latest)
+	}
+	return version <= latest
+}
