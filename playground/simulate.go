@@ -169,7 +169,11 @@ func (s *simulation) warn() {
 	if s.player != nil && len(s.player.Warnings) > 0 {
 		fmt.Fprintln(s.Log, s.player.Warnings.Error())
 	}
-	if names := s.session.Unsimulated(); len(names) > 0 {
-		fmt.Fprintf(s.Log, "warning: nothing simulates %s; give each a source or a constant under simulation.points\n", strings.Join(names, ", "))
+	warnOfUnsimulated(s.session, s.Log)
+}
+
+func warnOfUnsimulated(session *dryrun.Session, log io.Writer) {
+	if names := session.Unsimulated(); len(names) > 0 {
+		fmt.Fprintf(log, "warning: nothing simulates %s; give each a source or a constant under simulation.points\n", strings.Join(names, ", "))
 	}
 }

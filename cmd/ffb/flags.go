@@ -24,6 +24,17 @@ func (d *duration) UnmarshalText(text []byte) error {
 	return err
 }
 
+// A whole number may be hexadecimal, as in manuals; a leading zero does not make it octal.
+type whole int
+
+func (w *whole) UnmarshalText(text []byte) error {
+	n, ok := source.ParseNumber(string(text))
+	if *w = whole(n); !ok || n < 0 || n > 1<<30 || float64(*w) != n {
+		return fmt.Errorf("%q is not a whole number like 12 or 0x1F", text)
+	}
+	return nil
+}
+
 type projectPath struct {
 	Path string `arg:"" default:"." help:"A project's folder, its ffb.yaml, or a lone .ffb file. The default is this folder."`
 }

@@ -15,6 +15,4 @@ type Plant interface {
 	Read(point int) Reading
 	// Write sets a writable point. It counts as a message even if the value is the same.
 	Write(point int, num float64, text string)
-	// Online reports whether the device is to answer at all.
-	Online() bool
 }

@@ -79,7 +79,7 @@ func byPlace(p *emulatedPoint, table register.Table, address int) int {
 // within returns the points that lie in a range, wholly or in part.
 func (e *emulated) within(unit int, table register.Table, address, count int) (found []*emulatedPoint, err error) {
 	points := e.units[unit]
-	if len(points) == 0 || !points[0].plant.Online() {
+	if len(points) == 0 {
 		return nil, server.ErrAbsent
 	}
 	from, _ := slices.BinarySearchFunc(points, address-maxRegisters, func(p *emulatedPoint, address int) int { return byPlace(p, table, address) })
