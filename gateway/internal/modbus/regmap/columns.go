@@ -99,6 +99,18 @@ func (r *reader) mostly(column int, pass func(string) bool) bool {
 	return balance > 0
 }
 
+// repeats reports whether a column, like a group's name, has too few different texts to tell the rows apart.
+func (r *reader) repeats(column int) bool {
+	const rowsEach = 5
+	texts, filled := map[string]bool{}, 0
+	for _, line := range r.rows {
+		if text := line.at(column).Text; text != "" {
+			texts[text], filled = true, filled+1
+		}
+	}
+	return filled > 0 && filled >= rowsEach*len(texts)
+}
+
 func isType(text string) bool    { _, ok := parseType(text); return ok }
 func isTable(text string) bool   { return tableWords[key(text)] != "" }
 func isAddress(text string) bool { _, ok := parseAddress(text, false); return ok }
@@ -129,6 +141,9 @@ func (r *reader) assignColumns() {
 	move("function", "name", func(text string) bool { return !strings.ContainsAny(text, "0123456789") && !isTable(text) })
 	move("name", "length", func(text string) bool { return len(text) < 4 && isAddress(text) })
 	r.names = found["name"]
+	if telling := slices.DeleteFunc(slices.Clone(r.names), r.repeats); len(telling) > 0 {
+		r.names = telling
+	}
 	for _, role := range roles {
 		if r.column[role] = -1; len(found[role]) > 0 {
 			r.column[role] = found[role][0]

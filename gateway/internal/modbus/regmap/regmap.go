@@ -123,6 +123,8 @@ func (r *reader) keepRows(rows [][]source.Cell) {
 
 var reserved = regexp.MustCompile(`^(reserved?|spare|unused|notused)\d*$`)
 
+func isReserved(cell source.Cell) bool { return reserved.MatchString(key(cell.Text)) }
+
 func (r *reader) readPoints() []register.Point {
 	var entries []*entry
 	skipped := 0
@@ -131,8 +133,9 @@ func (r *reader) readPoints() []register.Point {
 		for _, column := range r.names {
 			e.Name = cmp.Or(e.Name, line.at(column).Text)
 		}
-		isSection := !strings.ContainsAny(e.address.Text, "0123456789") && line.at(r.column["type"]).Text == ""
-		if isSection || reserved.MatchString(key(e.Name)) || reserved.MatchString(key(line.at(r.column["type"]).Text)) {
+		kind := line.at(r.column["type"])
+		isSection := !strings.ContainsAny(e.address.Text, "0123456789") && kind.Text == ""
+		if isSection || isReserved(source.Cell{Text: e.Name}) || isReserved(kind) || e.Name == "" && slices.ContainsFunc(line, isReserved) {
 			skipped++
 		} else if r.readCells(e) {
 			entries = append(entries, e)
