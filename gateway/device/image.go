@@ -70,11 +70,12 @@ func (im *Image) Publish(readings []Reading) {
 	now := im.clock()
 	im.mu.Lock()
 	defer im.mu.Unlock()
-	for _, r := range readings {
-		if r.Usable() && (math.IsNaN(r.Num) || math.IsInf(r.Num, 0)) {
-			r.Status = blocks.BadSensor
+	for i := range readings {
+		c := &im.cells[readings[i].Point]
+		c.Reading, c.at, c.fresh, c.reported = readings[i], now, true, true
+		if !(math.Abs(c.Num) <= math.MaxFloat64) && c.Usable() {
+			c.Status = blocks.BadSensor
 		}
-		im.cells[r.Point] = cell{r, now, true, true}
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"testing/fstest"
 	"time"
 
+	"github.com/simonvetter/modbus"
+
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/project"
 )
@@ -29,7 +31,7 @@ func BenchmarkPolling(b *testing.B) {
 	}
 	image := device.NewImage(p.Devices[0], nil)
 	requests, _ := p.Devices[0].Lookup("COMM.REQUESTS")
-	var ours, theirs time.Duration
+	var ours, theirs, library time.Duration
 	for b.Loop() {
 		before, began := requests.Value().Num, time.Now()
 		ctx, cancel := context.WithCancel(b.Context())
@@ -47,10 +49,29 @@ func BenchmarkPolling(b *testing.B) {
 			b.Fatal(out, err)
 		}
 		theirs += time.Since(began)
+		library += pollWithTheLibrary(b, url, int(requests.Value().Num-before))
 	}
 	if failures, _ := p.Devices[0].Lookup("COMM.ERRORS"); failures.Value().Num > 0 {
 		b.Logf("%v requests failed", failures.Value().Num)
 	}
 	b.ReportMetric(requests.Value().Num*perRead/ours.Seconds(), "registers/s")
 	b.ReportMetric(100*theirs.Seconds()/ours.Seconds(), "%-of-libmodbus")
+	b.ReportMetric(100*theirs.Seconds()/library.Seconds(), "%-for-simonvetter-alone")
+}
+
+// pollWithTheLibrary shows how much of the time is beyond the driver's reach.
+func pollWithTheLibrary(b *testing.B, url string, count int) time.Duration {
+	began := time.Now()
+	client, err := modbus.NewClient(&modbus.ClientConfiguration{URL: url, Timeout: patience})
+	if err == nil {
+		err = client.Open()
+	}
+	for i := 0; i < count && err == nil; i++ {
+		_, err = client.ReadRawBytes(uint16(i%200*125), 250, modbus.HOLDING_REGISTER)
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+	_ = client.Close()
+	return time.Since(began)
 }

@@ -91,3 +91,23 @@ func TestAKilledServersPointsGoBad(t *testing.T) {
 	_ = run.Process.Signal(os.Interrupt)
 	run.await("D.VALVE did not get its safe value")
 }
+
+func TestShutdownHoldSendsNoSafeValueAndFunction16CanBeChosen(t *testing.T) {
+	t.Parallel()
+	server, url := serve(t, "libmodbus", "tcp")
+	relay := start(t, tool(t, "socat"), "-d", "-d", "-x", "tcp-listen:0,bind=127.0.0.1", strings.Replace(url, "//", "", 1))
+	project := t.TempDir() + "/ffb.yaml"
+	if err := os.WriteFile(project, fmt.Appendf(nil, `version: 1
+devices:
+  D: {protocol: modbus, url: "tcp://%s", timeout: 20s, shutdown: hold, write_function: 16, points: {V: {address: 30, access: readwrite, safe: 1}}}
+blocks:
+  Valve: {type: AO, channel: D.V, params: {SP: 77}}`, relay.await("listening on AF=2 ")), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	run := start(t, ffb(t), "run", project)
+	server.await("holding 30 77")
+	relay.await("01 10 00 1e 00 01 02 00 4d")
+	run.interrupt()
+	out, _ := output(t, ffb(t), "probe", url, "--address", "30", "--count", "1", "--timeout", "20s")
+	expect(t, out, "30 40031 77 ")
+}

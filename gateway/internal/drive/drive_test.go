@@ -269,3 +269,13 @@ func TestMistakesInTheProject(t *testing.T) {
 		}
 	}
 }
+
+// The fixture is never edited.
+func TestAProfileOfFormatVersion1StillWorks(t *testing.T) {
+	data, _ := os.ReadFile("testdata/profile-version1.yaml")
+	all := files(t, "old.yaml")
+	all["old.yaml"] = &fstest.MapFile{Data: data}
+	if err := playground.Test(t.Context(), load(t, all), playground.TestOptions{Results: t.Output()}); err != nil {
+		t.Error(err)
+	}
+}

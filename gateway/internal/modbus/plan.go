@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/modbus/link"
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
 )
@@ -12,8 +13,9 @@ import (
 // A read is one request of a device's plan.
 type read struct {
 	link.Request
-	points []*point // by address; none if it only keeps in touch
-	every  time.Duration
+	points   []*point // by address; none if it only keeps in touch
+	decoders []decoder
+	every    time.Duration
 
 	unit    *unit
 	due     time.Time
@@ -28,8 +30,33 @@ func (d *described) newRead(points []*point) *read {
 	for _, p := range points {
 		end = max(end, p.End())
 	}
-	return &read{points: points, every: first.poll,
+	return &read{points: points, decoders: decodersOf(points, first.Address), every: first.poll,
 		Request: link.Request{Unit: d.unit, Table: first.Table, Address: first.Address, Words: make([]uint16, end-first.Address)}}
+}
+
+// A decoder is what reading a point needs, packed close, because a long read of scattered points spends its time on cache misses.
+type decoder struct {
+	*point
+	index, offset int32
+	plain         register.Plain
+	isPlain       bool
+}
+
+func decodersOf(points []*point, address int) []decoder {
+	decoders := make([]decoder, len(points))
+	for i, p := range points {
+		plain, isPlain := p.Plain()
+		decoders[i] = decoder{p, int32(p.index), int32(p.Address - address), plain, isPlain}
+	}
+	return decoders
+}
+
+func (d *decoder) decode(words []uint16, into *device.Reading) {
+	if !d.isPlain {
+		*into = d.reading(words[d.offset:][:d.Size()])
+		return
+	}
+	*into = device.Reading{Point: int(d.index), Value: d.plain.Value(words[d.offset])}
 }
 
 // registers is the length of the reply's data.
@@ -49,7 +76,7 @@ func (d *described) plan() (reads []*read) {
 			contact.Table, contact.Address = d.points[0].Table, d.points[0].Address
 		}
 		r := d.newRead([]*point{contact})
-		r.points = nil
+		r.points, r.decoders = nil, nil
 		return []*read{r}
 	}
 	slices.SortStableFunc(points, func(a, b *point) int {

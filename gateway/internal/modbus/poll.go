@@ -38,9 +38,9 @@ func (l *line) poll(r *read) {
 
 func (l *line) take(r *read) {
 	u, now := r.unit, time.Now()
-	l.readings = l.readings[:0]
-	for _, p := range r.points {
-		l.readings = append(l.readings, p.reading(r.Words[p.Address-r.Address:][:p.Size()]))
+	l.readings = slices.Grow(l.readings[:0], len(r.decoders))[:len(r.decoders)]
+	for i := range r.decoders {
+		r.decoders[i].decode(r.Words, &l.readings[i])
 	}
 	u.image.Publish(l.readings)
 	if r.refused { // the device has changed, or was still starting, so what the plan learnt is void

@@ -99,10 +99,8 @@ func (l *Link) dial(ctx context.Context, client *modbus.ModbusClient) error {
 
 // Do makes one request, once. Its error is an [*Exception] if the device refused, and [Unreachable] if the line cannot be opened.
 func (l *Link) Do(ctx context.Context, r *Request) error {
-	if l.RTU() {
-		if err := l.settle(ctx, r); err != nil {
-			return err
-		}
+	if err := l.settle(ctx, r); err != nil {
+		return err
 	}
 	return l.exchange(ctx, r)
 }
@@ -139,12 +137,10 @@ func (l *Link) exchange(ctx context.Context, r *Request) error {
 	if code, ok := exceptionCode(err); ok {
 		return &Exception{code, r.Table, r.Address, len(r.Words), r.function()}
 	}
-	if l.RTU() {
-		if l.owed[r.Unit] == nil { // a unit that stays silent is not waited for again
-			l.quietAt = time.Now().Add(l.Timeout / 2)
-		}
-		l.owed[r.Unit] = append(l.owed[r.Unit], debt{r.shape(), r.Familiar, time.Now()})
+	if l.RTU() && l.owed[r.Unit] == nil { // a unit that stays silent is not waited for again
+		l.quietAt = time.Now().Add(l.Timeout / 2)
 	}
+	l.owed[r.Unit] = append(l.owed[r.Unit], debt{r.shape(), r.Familiar, time.Now()})
 	// What is left of a frame would spoil the next. A serial port is drained instead, for it may not open again.
 	if l.guard == nil || !errors.As(err, new(modbus.Error)) {
 		l.drop()

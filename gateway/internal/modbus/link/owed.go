@@ -14,6 +14,9 @@ import (
 // passes for the next reply of the same function and length. No pause is long
 // enough to rule that out. But a unit answers in order: once it has answered a
 // marker, a read whose reply is unlike any that it still owes, it owes none.
+//
+// TCP needs this too: the library counts transactions from 1 on each connection,
+// and a gateway may send a late reply down the new one.
 
 // A shape is all that tells two replies of one unit apart.
 type shape struct{ function, bytes int }

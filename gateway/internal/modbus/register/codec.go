@@ -87,6 +87,26 @@ func (l *Layout) Value(raw uint64) blocks.Value {
 	return v
 }
 
+// A Plain is the commonest layout, reduced for speed: one whole register, perhaps in tenths or the like.
+type Plain struct {
+	divisor float64
+	signed  bool
+}
+
+// Plain returns the layout as one, if it is.
+func (l *Layout) Plain() (Plain, bool) {
+	p := Plain{math.Round(1 / l.Scale), l.Type == Int16}
+	return p, (p.signed || l.Type == Uint16) && l.Width == 0 && !l.Order.swapsBytes() && l.Sentinels == nil && l.Bias == 0 && p.divisor >= 1 && 1/p.divisor == l.Scale
+}
+
+// Value is the same as that of the layout.
+func (p Plain) Value(word uint16) blocks.Value {
+	if p.signed {
+		return blocks.Good(float64(int16(word)) / p.divisor)
+	}
+	return blocks.Good(float64(word) / p.divisor)
+}
+
 // scaled divides where it can, because 3 / 10 is 0.3 and 3 * 0.1 is not.
 func (l *Layout) scaled(n float64) float64 {
 	if l.Scale == 1 {

@@ -2,6 +2,7 @@ package regmap
 
 import (
 	"fmt"
+	"reflect"
 	"regexp"
 	"strings"
 	"unicode"
@@ -35,18 +36,23 @@ func (r *reader) named(entries []*entry) []register.Point {
 		}
 		bearers[source.Key(e.Name)]++
 	}
-	points, lines := make([]register.Point, len(entries)), map[string]int{}
-	for i, e := range entries {
+	var points []register.Point
+	taken := map[string]*entry{}
+	for _, e := range entries {
 		if shared := e.Name; bearers[source.Key(shared)] > 1 {
 			if e.Name = fmt.Sprintf("%s_%d", shared, e.Address); e.Width > 0 {
 				e.Name += fmt.Sprintf("_%d", e.Bit)
 			}
 			r.noteOnce("where rows share a name, like %s, each gets its wire address added: %s", shared, e.Name)
 		}
-		if line, taken := lines[source.Key(e.Name)]; taken {
-			r.findings.Errorf(e.address.Pos, "line %d has the same name and address; rename or remove one of the rows", line)
+		switch first := taken[source.Key(e.Name)]; {
+		case first == nil:
+			points, taken[source.Key(e.Name)] = append(points, e.Point), e
+		case reflect.DeepEqual(first.Point, e.Point):
+			r.findings.Warnf(e.address.Pos, "this row repeats line %d, and is left out", first.address.Pos.Line())
+		default:
+			r.findings.Errorf(e.address.Pos, "line %d has the same name and address; rename or remove one of the rows", first.address.Pos.Line())
 		}
-		points[i], lines[source.Key(e.Name)] = e.Point, e.address.Pos.Line()
 	}
 	return points
 }
