@@ -144,7 +144,9 @@ func (d Directory) Block(tag string) (blocks.Block, error) {
 	var tags []string
 	for _, s := range d {
 		for _, n := range s.nodes {
-			tags = append(tags, n.block.Common().Tag())
+			if tag := n.block.Common().Tag(); s == d[0] || d[0].Lookup(tag) == nil { // a twin has its device's tag
+				tags = append(tags, tag)
+			}
 		}
 	}
 	return nil, fmt.Errorf("there is no block or device %s%s", tag, source.Hint(tag, tags))

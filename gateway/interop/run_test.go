@@ -29,7 +29,8 @@ func runSequence(t *testing.T, server *process, project, url string) {
 		}
 	}
 
-	for server.await("holding 30 ") != "10" { // the safe value comes last
+	for sent := ""; sent != "10"; { // the safe value comes last
+		sent = server.await("holding 30 ")
 	}
 	expect(t, strings.Join(server.seen, "\n"), "coil 0 1", fmt.Sprint("holding 31 ", 0xF0F1), fmt.Sprint("holding 32 0\nholding 33 ", 0x3FC0))
 	var ramp []int

@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/unicode/norm"
 )
 
 // A File is decoded text: UTF-8, with plain spaces and line feeds.
@@ -85,6 +86,9 @@ func Decode(name string, data []byte) (*File, error) {
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if enc := detectEncoding(data); enc != nil {
+		if at := notWestern(data); enc == charmap.Windows1252 && at >= 0 {
+			return nil, fmt.Errorf("line %d of %s is neither UTF-8 nor Windows-1252; save the file as UTF-8", 1+bytes.Count(data[:at], []byte("\n")), name)
+		}
 		var err error
 		if data, err = enc.NewDecoder().Bytes(data); err != nil {
 			return nil, fmt.Errorf("cannot decode %s (%w); save it as UTF-8", name, err)
@@ -93,7 +97,38 @@ func Decode(name string, data []byte) (*File, error) {
 	if bytes.IndexByte(data, 0) >= 0 {
 		return nil, fmt.Errorf("%s holds zero bytes, so it is not text; save it as plain text in UTF-8", name)
 	}
-	return NewFile(name, invisibles.Replace(string(data))), nil
+	return NewFile(name, norm.NFC.String(invisibles.Replace(string(data)))), nil
+}
+
+// notWestern returns where text shows that reading it as Windows-1252 would garble it, or -1. That is
+// a word of another script's code page, or a stray byte in a file that is otherwise UTF-8.
+func notWestern(data []byte) int {
+	sequences, strays, firstStray := 0, 0, -1
+	for i, r := range string(data) {
+		if r == utf8.RuneError {
+			if strays++; firstStray < 0 {
+				firstStray = i
+			}
+		} else if r >= utf8.RuneSelf {
+			sequences++
+		}
+	}
+	if sequences >= strays {
+		return firstStray
+	}
+	const longestWesternRun = 3 // of letters and signs beyond ASCII, as in Größe
+	run := 0
+	for i, b := range data {
+		if b <= 0xA0 {
+			run = 0
+		} else if i == 0 || b != data[i-1] {
+			run++
+		}
+		if run > longestWesternRun {
+			return i
+		}
+	}
+	return -1
 }
 
 // detectEncoding returns nil for UTF-8.

@@ -51,9 +51,11 @@ func (f *File) Rows() ([][]Cell, error) {
 	}
 }
 
-// isComment spares a header whose first column is called "#".
+var spreadsheetError = regexp.MustCompile(`^#([A-Z/0]+[!?]|N/A|NV|#{3,})$`)
+
+// isComment spares a header whose first column is called "#", and a row that starts with a failed formula.
 func isComment(row []Cell) bool {
-	return strings.HasPrefix(row[0].Text, "#") && (row[0].Text != "#" || len(row) == 1)
+	return strings.HasPrefix(row[0].Text, "#") && (len(row) == 1 || row[0].Text != "#" && !spreadsheetError.MatchString(row[0].Text))
 }
 
 var closedField = regexp.MustCompile(`^"([^"]|"")*"([,;|\t\n]|$)`)

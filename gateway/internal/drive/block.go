@@ -265,7 +265,7 @@ func (b *Block) Wrote(_ *blocks.Cycle, s blocks.Slot, _ blocks.Value, by blocks.
 // Persist implements [blocks.Block].
 func (b *Block) Persist(s *blocks.State) {
 	b.slave.Persist(s)
-	b.sequence.persist(s.Under("sequence"))
+	b.persist(s.Under("sequence"))
 	s.Keep("sp given", &b.spGiven)
 	s.Keep("logged code", &b.loggedCode)
 	s.Keep("matched at", &b.matchedAt)

@@ -15,15 +15,15 @@ import (
 	"github.com/flexblock/ffb/playground"
 )
 
-// files returns the test project for a make, after replacing pairs of texts in it.
-func files(t *testing.T, make string, edits ...string) fstest.MapFS {
+// files returns the test project for a name, after replacing pairs of texts in it.
+func files(t *testing.T, profile string, edits ...string) fstest.MapFS {
 	all := fstest.MapFS{}
 	for _, name := range []string{"ffb.yaml", "commands.scenario", "faults.scenario"} {
 		data, err := os.ReadFile("testdata/" + name)
 		if err != nil {
 			t.Fatal(err)
 		}
-		all[name] = &fstest.MapFile{Data: []byte(strings.NewReplacer(append(edits, "MAKE", make)...).Replace(string(data)))}
+		all[name] = &fstest.MapFile{Data: []byte(strings.NewReplacer(append(edits, "MAKE", profile)...).Replace(string(data)))}
 	}
 	return all
 }
@@ -37,7 +37,7 @@ func load(t *testing.T, files fstest.MapFS) *project.Project {
 	return p
 }
 
-func eachMake(t *testing.T, test func(t *testing.T, make string)) {
+func eachMake(t *testing.T, test func(t *testing.T, name string)) {
 	if len(profile.Names()) < 5 {
 		t.Fatal("profiles are missing")
 	}
@@ -47,9 +47,9 @@ func eachMake(t *testing.T, test func(t *testing.T, make string)) {
 }
 
 func TestScenarios(t *testing.T) {
-	eachMake(t, func(t *testing.T, make string) {
+	eachMake(t, func(t *testing.T, name string) {
 		var results strings.Builder
-		if err := playground.Test(t.Context(), load(t, files(t, make)), playground.TestOptions{Results: &results}); err != nil {
+		if err := playground.Test(t.Context(), load(t, files(t, name)), playground.TestOptions{Results: &results}); err != nil {
 			t.Error(results.String(), err)
 		}
 	})
@@ -94,8 +94,8 @@ func (r *rig) restart(files fstest.MapFS) {
 	r.Plant.Restore(plant)
 }
 
-func started(t *testing.T, make string, direction float64) *rig {
-	r := &rig{T: t, Project: load(t, files(t, make))}
+func started(t *testing.T, name string, direction float64) *rig {
+	r := &rig{T: t, Project: load(t, files(t, name))}
 	if r.set("Fan.SP", 64) != nil || r.set("Fan.RUN", direction) != nil {
 		t.Fatal("the start was refused")
 	}
@@ -104,10 +104,10 @@ func started(t *testing.T, make string, direction float64) *rig {
 }
 
 func TestARunningMotorIsTakenUpWithoutABump(t *testing.T) {
-	eachMake(t, func(t *testing.T, make string) {
+	eachMake(t, func(t *testing.T, name string) {
 		for direction, speed := range map[float64]float64{1: 64, 2: -64} {
-			r := started(t, make, direction)
-			r.restart(files(t, make))
+			r := started(t, name, direction)
+			r.restart(files(t, name))
 			for range 200 {
 				if r.run(1); math.Abs(r.get("VSD_SIM.SPEED")-speed) > 0.01 {
 					t.Fatalf("the speed went from %v to %v", speed, r.get("VSD_SIM.SPEED"))
@@ -121,11 +121,11 @@ func TestARunningMotorIsTakenUpWithoutABump(t *testing.T) {
 }
 
 func TestAMotorThatIsRampingDownIsNotTakenForRunning(t *testing.T) {
-	eachMake(t, func(t *testing.T, make string) {
-		r := started(t, make, 1)
+	eachMake(t, func(t *testing.T, name string) {
+		r := started(t, name, 1)
 		_ = r.set("Fan.RUN", 0)
 		r.run(10)
-		r.restart(files(t, make))
+		r.restart(files(t, name))
 		if r.run(200); r.get("VSD_SIM.SPEED") != 0 || r.get("Fan.READY") != 1 {
 			t.Errorf("the speed is %v, and READY %v", r.get("VSD_SIM.SPEED"), r.get("Fan.READY"))
 		}
@@ -142,11 +142,11 @@ func TestAStandingCommandStartsTheMotorOnlyIfAllowed(t *testing.T) {
 }
 
 func TestQuickStopIsQuick(t *testing.T) {
-	for _, make := range []string{"abb-acs580", "schneider-atv320", "danfoss-fc"} {
-		r := started(t, make, 1)
+	for _, name := range []string{"abb-acs580", "schneider-atv320", "danfoss-fc"} {
+		r := started(t, name, 1)
 		_ = r.set("Fan.ESTOP_OK", 0)
 		if r.run(17); r.get("VSD_SIM.SPEED") != 0 {
-			t.Errorf("%s still turns at %v", make, r.get("VSD_SIM.SPEED"))
+			t.Errorf("%s still turns at %v", name, r.get("VSD_SIM.SPEED"))
 		}
 	}
 }
@@ -175,10 +175,10 @@ func TestRefusalsAndHistory(t *testing.T) {
 
 // Whatever happens, the motor starts only on a command that came after the last trouble, and never against an interlock.
 func TestTheMotorNeverStartsByItself(t *testing.T) {
-	eachMake(t, func(t *testing.T, make string) {
+	eachMake(t, func(t *testing.T, name string) {
 		starts := 0
 		for seed := range uint64(20) {
-			random, r := rand.New(rand.NewPCG(seed, 3)), &rig{T: t, Project: load(t, files(t, make))}
+			random, r := rand.New(rand.NewPCG(seed, 3)), &rig{T: t, Project: load(t, files(t, name))}
 			_ = r.set("Fan.SP", 20)
 			troubles := []struct {
 				name      string

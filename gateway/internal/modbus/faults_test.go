@@ -5,6 +5,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"net"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -171,7 +172,7 @@ func (p *proxy) fetch(t *testing.T, upstream net.Conn, request []byte) []byte {
 	frame := request
 	if !p.rtu {
 		crc := server.Checksum(request[6:])
-		frame = append(request[6:], byte(crc), byte(crc>>8))
+		frame = slices.Concat(request[6:], []byte{byte(crc), byte(crc >> 8)})
 	}
 	reply := make([]byte, 256)
 	_, _ = upstream.Write(frame)

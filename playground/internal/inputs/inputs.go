@@ -57,7 +57,7 @@ func Read(file *source.File, s *dryrun.Session) (*Player, error) {
 		if len(rows) > 0 {
 			pos = rows[0][0].Pos
 		}
-		return nil, source.Findings{{Pos: pos, Message: "the file has no header row; start it with one like time,Tag.PARAM"}}
+		return nil, source.Findings{{Pos: pos, Message: "the file has no header row with the time in its first column; start it with one like time,Tag.PARAM"}}
 	}
 	header, rows := rows[start], rows[start+1:]
 	p, lead := &Player{session: s}, timeColumns(header)
@@ -69,7 +69,7 @@ func Read(file *source.File, s *dryrun.Session) (*Player, error) {
 	if findings.Err() != nil {
 		return nil, findings
 	}
-	numbers := numberStyle(rows)
+	numbers := source.StyleOf(rows)
 	times := readTimes(rows, lead, numbers, &findings)
 	for i := 0; i < len(times) && len(findings) < maxErrors; i++ {
 		p.readRow(times[i], rows[i][min(lead, len(rows[i])):], columns, numbers, &findings)
@@ -129,7 +129,7 @@ func isComputed(slot blocks.Slot) bool {
 // badWords are how ffb, spreadsheets and historians write a value that is not there.
 var badWords = regexp.MustCompile(`(?i)^(bad\b.*|nan|null|#?n/a|#nv|no data|i/o timeout|comm fail|scan off|shutdown|pt created)$`)
 
-func (p *Player) readRow(at time.Duration, cells []source.Cell, columns []*column, numbers style, findings *source.Findings) {
+func (p *Player) readRow(at time.Duration, cells []source.Cell, columns []*column, numbers source.NumberStyle, findings *source.Findings) {
 	for i, cell := range cells {
 		if cell.Text == "" {
 			continue
@@ -157,11 +157,11 @@ func (p *Player) readRow(at time.Duration, cells []source.Cell, columns []*colum
 	}
 }
 
-func readValue(p *blocks.Param, cell source.Cell, numbers style) (blocks.Write, error) {
+func readValue(p *blocks.Param, cell source.Cell, numbers source.NumberStyle) (blocks.Write, error) {
 	if p.Kind == blocks.Text {
 		return p.Parse(strings.TrimPrefix(cell.Text, "'"))
 	}
-	n, err := numbers.read(cell)
+	n, err := numbers.Read(cell)
 	if err == nil {
 		return blocks.Write{Value: blocks.Good(n)}, nil
 	}

@@ -91,7 +91,7 @@ func (s stamp) time(order dateOrder) (time.Time, bool) {
 
 // readTimes returns each row's time, or nothing if one is wrong. Seconds count
 // from the start of the run, and time stamps from the first row.
-func readTimes(rows [][]source.Cell, columns int, numbers style, findings *source.Findings) []time.Duration {
+func readTimes(rows [][]source.Cell, columns int, numbers source.NumberStyle, findings *source.Findings) []time.Duration {
 	cells := make([]source.Cell, len(rows))
 	for i, row := range rows {
 		if cells[i] = row[0]; columns == 2 && len(row) > 1 {
@@ -118,11 +118,11 @@ func readTimes(rows [][]source.Cell, columns int, numbers style, findings *sourc
 }
 
 // readSeconds and readStamps return the times before the first faulty one.
-func readSeconds(cells []source.Cell, numbers style) ([]time.Duration, error) {
+func readSeconds(cells []source.Cell, numbers source.NumberStyle) ([]time.Duration, error) {
 	const unixTime = 1e9 // seconds; no dry run is that long
 	times, start := make([]time.Duration, 0, len(cells)), 0.0
 	for i, cell := range cells {
-		n, err := numbers.read(cell)
+		n, err := numbers.Read(cell)
 		if d, other := source.ParseDuration(cell.Text); err != nil && other == nil {
 			n, err = d.Seconds(), nil
 		}

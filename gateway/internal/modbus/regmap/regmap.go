@@ -32,6 +32,7 @@ type reader struct {
 	names      []int          // the columns that can give a name, the best first
 	prefixes   bool           // some addresses are like 40001
 	lengthBits int
+	numbers    source.NumberStyle
 	listed     map[int]bool // the addresses of the rows
 	shared     map[int]bool // those from which a row picks bits
 
@@ -144,7 +145,7 @@ func (r *reader) readPoints() []register.Point {
 	if skipped > 0 {
 		r.notef("%d rows are left out, as they are reserved or have neither an address nor a type", skipped)
 	}
-	r.lengthBits = r.lengthUnit(entries)
+	r.lengthBits, r.numbers = r.lengthUnit(entries), r.numberStyle()
 	for _, e := range entries {
 		r.locate(e)
 		r.listed[e.Address], r.shared[e.Address] = true, r.shared[e.Address] || e.place.bit != ""

@@ -82,6 +82,11 @@ func TestOptionsAndWhatCannotBeDecided(t *testing.T) {
 		{"name,address\nA,1\nA,2", Options{}, "A_1,holding,1,uint16,ABCD,1,,read\nA_2,"},
 		{"name,address,type\nA,1,int16\nA,1,uint16", Options{}, "line 2 has the same name and address"},
 		{"name,address,units\nA,1,@SUM(1)", Options{}, ",'@SUM(1),"},
+		{"name;address;scale\nA;1;0,1\nB;2;1.000", Options{}, "could mean 1000 or 1.000"},
+		{"name,address\nHo\u0308he,1", Options{}, "Höhe,"},
+		{"name,address\n\xce\xc2\xb6\xc8,1", Options{}, "line 2 of m is neither UTF-8 nor Windows-1252"},
+		{"name,address\nHöhe,1\nLänge,2\nB\xe4r,3", Options{}, "line 4 of m is neither"},
+		{"name,address\n#REF!,1", Options{}, "REF,holding,1,"},
 		{"a,b\n1,2", Options{}, "--column address=HEADING"},
 		{strings.Repeat("a,1\n", maxRows+1), Options{}, "more than 300000 rows"},
 	} {

@@ -15,6 +15,15 @@ var (
 	rangeForm   = regexp.MustCompile(`(?:to|\.\.+|~) ?\+?([\d.]+)$`)
 )
 
+// numberStyle leaves out the addresses and function codes, whose commas are no decimal signs.
+func (r *reader) numberStyle() source.NumberStyle {
+	numbers := make([][]source.Cell, len(r.rows))
+	for i, line := range r.rows {
+		numbers[i] = []source.Cell{line.at(r.column["scale"]), line.at(r.column["bias"])}
+	}
+	return source.StyleOf(numbers)
+}
+
 func (r *reader) readScale(e *entry) {
 	if e.Scale = 1; e.Type == register.String {
 		return
@@ -26,13 +35,13 @@ func (r *reader) readScale(e *entry) {
 	}
 	if cell := e.at(r.column["bias"]); !isNothing(cell.Text) {
 		var err error
-		if e.Bias, err = cell.Number(); err != nil {
+		if e.Bias, err = r.numbers.Read(cell); err != nil {
 			r.findings.Errorf(cell.Pos, "the bias %v", err)
 		}
 	}
 	switch match := scaledUnits.FindStringSubmatch(e.Units); {
 	case match != nil && r.Scale == "in-units":
-		factor, err := source.Cell{Text: match[1]}.Number()
+		factor, err := r.numbers.Read(source.Cell{Text: match[1]})
 		if err != nil {
 			r.findings.Errorf(e.at(r.column["units"]).Pos, "%v", err)
 		}
@@ -46,7 +55,7 @@ func (r *reader) readScale(e *entry) {
 
 func (r *reader) parseScale(e *entry, cell source.Cell) float64 {
 	match, heading := scaleForm.FindStringSubmatch(strings.Join(strings.Fields(cell.Text), " ")), key(r.heading(r.column["scale"]))
-	n, err := source.Cell{Text: match[4]}.Number()
+	n, err := r.numbers.Read(source.Cell{Text: match[4]})
 	switch {
 	case err != nil:
 		r.findings.Errorf(cell.Pos, "the scale %v", err)

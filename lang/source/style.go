@@ -1,36 +1,35 @@
-package inputs
+package source
 
 import (
 	"regexp"
 	"strings"
-
-	"github.com/flexblock/ffb/lang/source"
 )
 
-// A style is what a file as a whole shows about its numbers, which settles a lone 1,234.
-type style struct {
+// A NumberStyle is what a table as a whole shows about its numbers, which settles a lone 1,234 and casts doubt on a lone 1.234.
+type NumberStyle struct {
 	decimalComma bool
 }
 
 var (
 	surelyDecimalComma = regexp.MustCompile(`^[-+]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d{3})$`)
 	withPoint          = regexp.MustCompile(`^[-+]?\d+\.\d+$`)
+	thousandsPoint     = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}\.\d{3}$`)
 )
 
-func numberStyle(rows [][]source.Cell) style {
+// StyleOf looks at cells that should be numbers.
+func StyleOf(rows [][]Cell) NumberStyle {
 	for _, row := range rows {
 		for _, cell := range row {
 			if strings.Contains(cell.Text, ",") && surelyDecimalComma.MatchString(cell.Text) {
-				return style{decimalComma: true}
+				return NumberStyle{decimalComma: true}
 			}
 		}
 	}
-	return style{}
+	return NumberStyle{}
 }
 
-var thousandsPoint = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}\.\d{3}$`)
-
-func (s style) read(cell source.Cell) (float64, error) {
+// Read is [Cell.Number] in a table of this style.
+func (s NumberStyle) Read(cell Cell) (float64, error) {
 	if s.decimalComma && thousandsPoint.MatchString(cell.Text) {
 		cell.Text = strings.Replace(cell.Text, ".", ",", 1) // so that it is refused as it could be either
 	} else if s.decimalComma && !withPoint.MatchString(cell.Text) {
