@@ -9,9 +9,9 @@ import (
 type mapCommand struct {
 	File      string            `arg:"" help:"A register map, as CSV or XLSX."`
 	Sheet     string            `placeholder:"NAME" help:"The workbook's sheet."`
-	Addresses string            `placeholder:"HOW" help:"zero-based, one-based, or prefixed like 40001."`
+	Addresses string            `placeholder:"HOW" help:"zero-based, one-based, hex, or prefixed like 40001."`
 	Table     string            `placeholder:"TABLE" help:"For rows that name none: holding, input, or by-access."`
-	Scale     string            `placeholder:"HOW" help:"multiply, divide, or in-units for a map that writes 0.1 V."`
+	Scale     string            `placeholder:"HOW" help:"multiply, divide, exponent, or in-units for a map that writes 0.1 V."`
 	Order     string            `placeholder:"ORDER" help:"For rows that name none: ABCD, CDAB, BADC or DCBA."`
 	Lengths   string            `placeholder:"UNIT" help:"What lengths count: registers or bytes."`
 	Column    map[string]string `mapsep:"none" placeholder:"ROLE=HEADING" help:"Take a column for a role, such as address; the heading none takes no column."`

@@ -118,6 +118,9 @@ func (r *reader) locatePlain(e *entry) {
 	case r.Addresses == "":
 		r.noteOnce("plain addresses are zero-based, as on the wire; if the first register is called 1, give %s", r.spell("addresses", "one-based"))
 	}
+	if digits := e.place.digits; r.Addresses == "" && len(digits) == 4 && digits[0] == '0' {
+		r.noteOnce("addresses like %s are decimal; if they are hexadecimal, give %s", digits, r.spell("addresses", "hex"))
+	}
 	if e.Table != "" {
 		return
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/flexblock/ffb/lang/source"
 )
 
-var roles = []string{"name", "address", "type", "table", "function", "access", "scale", "bias", "units", "order", "length", "bit", "range", "device"}
+var roles = []string{"name", "address", "type", "table", "function", "access", "scale", "bias", "units", "order", "length", "bit", "signed", "range", "device"}
 
 // headings holds the usual headings of each role, as keys, the likeliest first.
 var headings = map[string]*regexp.Regexp{
@@ -28,6 +28,7 @@ var headings = map[string]*regexp.Regexp{
 	"order":  regexp.MustCompile(`^(?:order|byteorder|wordorder|endian|endianness|swap|wordswap)$`),
 	"length": regexp.MustCompile(`^(?:(?:data)?(?:length|len|size)(?:in)?|(?:numberof|noof|num)?(?:registers|regs|words|bytes)|count|registercount|qty)(?:registers|words|bytes)?$`),
 	"bit":    regexp.MustCompile(`^bit(?:no|nr|number|index|position|offset)?$`),
+	"signed": regexp.MustCompile(`^(?:is)?signed$`),
 	"range":  regexp.MustCompile(`^(?:value)?range$`),
 	"device": regexp.MustCompile(`^(?:unitid|slave|slaveid|slaveaddress|deviceid|deviceaddress|station)$`),
 }
@@ -140,6 +141,9 @@ func (r *reader) assignColumns() {
 	move("type", "table", isTable)
 	move("function", "name", func(text string) bool { return !strings.ContainsAny(text, "0123456789") && !isTable(text) })
 	move("name", "length", func(text string) bool { return len(text) < 4 && isAddress(text) })
+	if filled := slices.DeleteFunc(slices.Clone(found["scale"]), func(column int) bool { return !r.isFilled(column) }); len(filled) > 0 {
+		found["scale"] = filled
+	}
 	r.names = found["name"]
 	if telling := slices.DeleteFunc(slices.Clone(r.names), r.repeats); len(telling) > 0 {
 		r.names = telling
@@ -154,6 +158,7 @@ func (r *reader) assignColumns() {
 			r.heading(r.names[0]), r.spell("column", "name="+r.heading(r.names[1])))
 	}
 	r.assignAddress(found["address"], given["bias"])
+	r.reviewUnused(found["address"])
 }
 
 // assignAddress chooses among several columns of addresses, and settles what "offset" means.
@@ -182,7 +187,7 @@ func (r *reader) assignAddress(columns []int, biasGiven bool) {
 	r.column["address"] = chosen
 	isBias := func(line row) bool { text := line.at(offset).Text; return !isNothing(text) && text != "0" }
 	switch {
-	case offset < 0 || r.agree(chosen, offset) || !slices.ContainsFunc(r.rows, isBias):
+	case offset < 0 || r.mostly(offset, isAddress) && r.agree(chosen, offset) || !slices.ContainsFunc(r.rows, isBias):
 	case r.column["scale"] >= 0 && offset > r.column["scale"]:
 		r.column["bias"] = offset
 		r.notef("the column Offset is added to the scaled value; %s leaves it out", r.spell("column", "bias=none"))
@@ -210,7 +215,7 @@ func (r *reader) agree(a, b int) bool {
 
 func (r *reader) isHex(column int) bool {
 	heading := key(r.heading(column))
-	return strings.Contains(heading, "hex") || strings.HasSuffix(heading, "h")
+	return r.Addresses == "hex" || strings.Contains(heading, "hex") || strings.HasSuffix(heading, "h")
 }
 
 func (r *reader) heading(column int) string { return r.header.at(column).Text }

@@ -25,8 +25,8 @@ func (r *reader) readKind(e *entry) bool {
 	}
 	if !r.said["type "+word] {
 		r.said["type "+word] = true
-		r.findings.Errorf(cell.Pos, "the type %s is not known; say what it is, like %s", word,
-			r.spell("type", word+"="+cmp.Or(source.Nearest(word, register.Types), "uint16")))
+		r.findings.Errorf(cell.Pos, "the type %s is not known; give %s, with one of %s, and add an order if it has its own, as in 'float32 CDAB'", word,
+			r.spell("type", word+"=TYPE"), strings.Join(register.Types, ", "))
 	}
 	return false
 }
@@ -108,8 +108,34 @@ func (r *reader) readEncoding(e *entry) {
 		r.findings.Errorf(cell.Pos, "a %s fills %d registers, and the row gives it %d; mend the row, or leave the lengths out with %s",
 			e.Type, e.Size(), size, r.spell("column", "length=none"))
 	}
+	r.readSign(e)
 	r.readBits(e)
 	r.readOrder(e)
+}
+
+var (
+	signedType    = map[register.Type]register.Type{register.Uint16: register.Int16, register.Uint32: register.Int32, register.Uint64: register.Int64}
+	negativeRange = regexp.MustCompile(`^[-−–]\d`)
+)
+
+// readSign heeds a column that says whether a number is signed, and a range that shows it.
+func (r *reader) readSign(e *entry) {
+	signed, said := truthWords[key(e.at(r.column["signed"]).Text)]
+	for unsigned, other := range signedType {
+		if said && (e.Type == unsigned || e.Type == other) {
+			e.Type = map[bool]register.Type{true: other, false: unsigned}[signed]
+		}
+	}
+	limits := e.at(r.column["range"])
+	if signedType[e.Type] == "" || !negativeRange.MatchString(limits.Text) || !isNothing(e.at(r.column["bias"]).Text) {
+		return
+	}
+	if strings.HasPrefix(key(e.word), "u") {
+		r.findings.Warnf(limits.Pos, "the range goes below zero, and a %s cannot; check the row's type", e.Type)
+	} else {
+		r.undecided(limits, "the range goes below zero, and the row is read as a %s; give %s or %s",
+			e.Type, r.spell("type", cmp.Or(e.word, "empty")+"="+string(signedType[e.Type])), r.spell("column", "range=none"))
+	}
 }
 
 func (r *reader) stringLength(e *entry, size int) int {

@@ -21,9 +21,9 @@ type Options struct {
 }
 
 var choices = map[string][]string{
-	"addresses": {"zero-based", "one-based", "prefixed"},
+	"addresses": {"zero-based", "one-based", "prefixed", "hex"},
 	"table":     {"holding", "input", "by-access"},
-	"scale":     {"multiply", "divide", "in-units"},
+	"scale":     {"multiply", "divide", "exponent", "in-units"},
 	"order":     register.Orders,
 	"lengths":   {"registers", "bytes"},
 }

@@ -32,6 +32,7 @@ type reader struct {
 	names      []int          // the columns that can give a name, the best first
 	prefixes   bool           // some addresses are like 40001
 	lengthBits int
+	section    register.Table // that the latest heading among the rows named
 	numbers    source.NumberStyle
 	listed     map[int]bool // the addresses of the rows
 	shared     map[int]bool // those from which a row picks bits
@@ -135,7 +136,7 @@ func (r *reader) readPoints() []register.Point {
 			e.Name = cmp.Or(e.Name, line.at(column).Text)
 		}
 		kind := line.at(r.column["type"])
-		isSection := !strings.ContainsAny(e.address.Text, "0123456789") && kind.Text == ""
+		isSection := r.readSection(line) || !strings.ContainsAny(e.address.Text, "0123456789") && kind.Text == ""
 		if isSection || isReserved(source.Cell{Text: e.Name}) || isReserved(kind) || e.Name == "" && slices.ContainsFunc(line, isReserved) {
 			skipped++
 		} else if r.readCells(e) {
@@ -160,11 +161,27 @@ func (r *reader) readPoints() []register.Point {
 	return r.named(entries)
 }
 
+var tableInHeading = regexp.MustCompile(`(?i)\b(?:discrete inputs?|input status|input reg\w*|holding|coils?)\b`)
+
+// readSection reports whether a row is a heading, and takes up the table that it names.
+func (r *reader) readSection(line row) bool {
+	filled := slices.DeleteFunc(slices.Clone(line), func(c source.Cell) bool { return c.Text == "" })
+	if len(filled) != 1 || !strings.Contains(filled[0].Text, " ") && filled[0] == line.at(r.column["address"]) || isAddress(filled[0].Text) {
+		return false
+	}
+	if table := tableWords[key(tableInHeading.FindString(filled[0].Text))]; table != "" && r.Table == "" {
+		r.section = table
+		r.noteOnce("a heading like %q gives the table of the rows below it; %s leaves such headings out", filled[0].Text, r.spell("table", "holding"))
+	}
+	return true
+}
+
 // readCells reads what needs no other row to be understood.
 func (r *reader) readCells(e *entry) bool {
 	var ok bool
 	if e.place, ok = parseAddress(e.address.Text, r.isHex(r.column["address"])); !ok {
-		r.findings.Errorf(e.address.Pos, "%q is not an address; write it like 100, 0x64, 40101 or 40101.3", e.address.Text)
+		r.findings.Errorf(e.address.Pos, "%q is not an address; write it like 100, 0x64, 40101 or 40101.3, or if all are hexadecimal give %s",
+			e.address.Text, r.spell("addresses", "hex"))
 		return false
 	}
 	r.prefixes = r.prefixes || looksPrefixed(e.place.digits)
@@ -185,6 +202,7 @@ func (r *reader) readCells(e *entry) bool {
 		r.undecided(device, "the map holds several devices; pick one like %s", r.spell("only", r.heading(r.column["device"])+"="+device.Text))
 	}
 	r.readAccess(e, r.readTable(e))
+	e.Table = cmp.Or(e.Table, r.section)
 	return true
 }
 

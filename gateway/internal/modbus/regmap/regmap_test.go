@@ -74,7 +74,7 @@ func TestOptionsAndWhatCannotBeDecided(t *testing.T) {
 		{"name,address,type,scale\nA,1,uint16,10", Options{Scale: "divide"}, ",0.1,"},
 		{"name,address,unit\nA,1,10mV", Options{Scale: "in-units"}, ",10,mV,"},
 		{"name,address,type,order\nA,1,float,little endian", Options{}, "--order CDAB"},
-		{"name,address,type\nA,1,flot", Options{}, "m:2:5: error: the type flot is not known; say what it is, like --type flot="},
+		{"name,address,type\nA,1,flot", Options{}, "m:2:5: error: the type flot is not known; give --type flot=TYPE"},
 		{"name,address,type\nA,1,flot", Options{Type: map[string]string{"flot": "float32"}, Order: "CDAB"}, "float32,CDAB"},
 		{"name,address,slave\nA,1,1\nB,1,2", Options{}, "--only slave=2"},
 		{"name,address,register\nA,1,2", Options{}, "--column address=register"},
@@ -87,6 +87,20 @@ func TestOptionsAndWhatCannotBeDecided(t *testing.T) {
 		{"name,address\n\xce\xc2\xb6\xc8,1", Options{}, "line 2 of m is neither UTF-8 nor Windows-1252"},
 		{"name,address\nHöhe,1\nLänge,2\nB\xe4r,3", Options{}, "line 4 of m is neither"},
 		{"name,address\n#REF!,1", Options{}, "REF,holding,1,"},
+		{"name,address,type\nA,1,inverse", Options{Type: map[string]string{"inverse": "float32 CDAB"}}, "float32,CDAB"},
+		{"name,address,offset\nA,1,-40", Options{}, "--column bias=Offset"},
+		{"name,address,factor,decimals\nA,1,,2", Options{}, ",0.01,"},
+		{"name,address,factor,decimals\nA,1,5,2", Options{}, "--column scale=decimals or --column scale=factor"},
+		{"name,address,precision\nA,1,0.1", Options{}, "--column scale=precision or --column scale=none"},
+		{"name,address,type,format\nA,1,U32,FIX2", Options{}, "--column scale=format"},
+		{"name,address,type,format\nA,1,U32,FIX2", Options{Column: map[string]string{"scale": "format"}}, ",0.01,"},
+		{"name,address,scale\nA,1,-2", Options{}, "--scale exponent"},
+		{"name,address,scale\nA,1,-2\nB,2,0", Options{Scale: "exponent"}, ",0.01,,read\nB,holding,2,uint16,ABCD,1,"},
+		{"name,address,signed\nA,1,yes", Options{}, ",int16,"},
+		{"name,address,type,range\nA,1,WORD,-400..1250", Options{}, "--type WORD=int16"},
+		{"address,name\nInput registers (FC04),\n0,A\nHolding registers (FC03),\n0,B", Options{}, "A,input,0,uint16,ABCD,1,,read\nB,holding,0,"},
+		{"name,address\nA,001E", Options{}, "--addresses hex"},
+		{"name,address\nA,0010", Options{Addresses: "hex"}, "A,holding,16,"},
 		{"a,b\n1,2", Options{}, "--column address=HEADING"},
 		{strings.Repeat("a,1\n", maxRows+1), Options{}, "more than 300000 rows"},
 	} {
@@ -116,5 +130,15 @@ func TestPublishedMaps(t *testing.T) {
 				t.Errorf("%s lacks %q in %.600s", name, want, got)
 			}
 		}
+	}
+}
+
+func TestAnOffsetAfterTheScaleIsABias(t *testing.T) {
+	m, err := Read(fstest.MapFS{"m": {Data: []byte("Address,Name,Scale,Offset,Min\n72,T,0.1,-40,0")}}, "m", "m", Options{})
+	if err != nil || m.Points[0].Value(650).Num != 25 {
+		t.Fatalf("it gives %+v, %v", m, err)
+	}
+	if notes := strings.Join(m.Notes, "\n"); !strings.Contains(notes, "T has the bias -40") || !strings.Contains(notes, "not used: Min;") {
+		t.Errorf("the notes are:\n%s", notes)
 	}
 }

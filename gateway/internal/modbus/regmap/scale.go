@@ -37,6 +37,8 @@ func (r *reader) readScale(e *entry) {
 		var err error
 		if e.Bias, err = r.numbers.Read(cell); err != nil {
 			r.findings.Errorf(cell.Pos, "the bias %v", err)
+		} else if e.Bias != 0 {
+			r.notef("%s has the bias %s, which a project applies and the CSV does not show", e.Name, source.FormatNumber(e.Bias))
 		}
 	}
 	switch match := scaledUnits.FindStringSubmatch(e.Units); {
@@ -56,14 +58,18 @@ func (r *reader) readScale(e *entry) {
 func (r *reader) parseScale(e *entry, cell source.Cell) float64 {
 	match, heading := scaleForm.FindStringSubmatch(strings.Join(strings.Fields(cell.Text), " ")), key(r.heading(r.column["scale"]))
 	n, err := r.numbers.Read(source.Cell{Text: match[4]})
-	switch {
+	switch fixed := fixedPoint.FindStringSubmatch(cell.Text); {
+	case fixed != nil:
+		return math.Pow10(-whole(fixed[1]))
 	case err != nil:
 		r.findings.Errorf(cell.Pos, "the scale %v", err)
 		return 1
-	case match[3] != "":
+	case match[3] != "", r.Scale == "exponent":
 		return math.Pow(10, n)
 	case strings.HasPrefix(heading, "decimal"):
 		return math.Pow(10, -n)
+	case r.Scale == "" && n == math.Trunc(n) && n > -10 && (n < -1 || n == -1 && !e.Type.Signed() && !e.Type.Float()):
+		r.undecided(cell, "this scale could be a power of ten; give %s or %s", r.spell("scale", "exponent"), r.spell("scale", "multiply"))
 	case n == 0 || n == 1:
 		return n
 	case match[1] != "", r.Scale == "divide", r.Scale != "multiply" && strings.HasPrefix(heading, "divi"):
