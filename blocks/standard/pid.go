@@ -41,6 +41,7 @@ type pid struct {
 	deviationHigh, deviationLow limitAlarm
 	trouble                     blockAlarm
 
+	byHand  handWrite
 	started bool // SP_WRK holds a real earlier value
 }
 
@@ -71,6 +72,7 @@ func (b *pid) Declare(t *blocks.Table) {
 	b.alarms.declare(t, "PV")
 	b.deviationHigh.declare(t, blocks.Param{Name: "DV_HI", Default: math.Inf(1), Max: largest}, "PV - SP", priorityWarning)
 	b.deviationLow.declare(t, blocks.Param{Name: "DV_LO", Default: math.Inf(-1), Min: -largest}, "PV - SP", priorityWarning)
+	t.Alarm(&b.byHand.lost, "OUT_LOST", "")
 	b.trouble.declare(t, "a failed IN keeps the block from control, or the slave passes a fault back")
 }
 
@@ -107,7 +109,10 @@ func (b *pid) Validate() error {
 		b.trackScale.validate(), b.law.feedScale.validate(), b.rules.validate(), b.outLimits.validate())
 }
 
-func (b *pid) Wrote(_ *blocks.Cycle, s blocks.Slot, old blocks.Value, _ blocks.Origin) {
+func (b *pid) Wrote(c *blocks.Cycle, s blocks.Slot, old blocks.Value, by blocks.Origin) {
+	if s.Is(&b.out) && by != blocks.FromProject {
+		b.byHand.note(c, b.out.Num)
+	}
 	b.slave.Wrote(s)
 	b.trackScale.wrote(s)
 	// These need Man or OOS, but the target may be back in Auto before the block has executed.
@@ -132,6 +137,7 @@ func (b *pid) Persist(s *blocks.State) {
 	b.slave.Persist(s)
 	b.law.persist(s.Under("law"))
 	b.trackScale.persist(s)
+	b.byHand.persist(s.Under("by hand"))
 	s.Keep("filter primed", &b.filter.primed)
 	s.Keep("track wanted", &b.trackWanted)
 	s.Keep("started", &b.started)

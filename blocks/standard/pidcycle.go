@@ -20,6 +20,7 @@ func (b *pid) Execute(c *blocks.Cycle) {
 	}
 	mode := b.resolve(c, back)
 	b.SetActual(c, mode)
+	b.byHand.deliver(c, &b.Base, &b.out)
 
 	var spLimit, outLimit blocks.Status
 	if controlling.Has(mode) {
@@ -40,6 +41,7 @@ func (b *pid) rest(c *blocks.Cycle) {
 	b.SetActual(c, b.slave.Resolve(c, 0))
 	b.slave.Answer(cascade.Reply{Held: b.working.Num, Refusal: blocks.BadOutOfService})
 	b.slave.AnswerOutput(cascade.Reply{Held: b.out.Num, Refusal: blocks.BadOutOfService})
+	b.byHand.deliver(c, &b.Base, &b.out)
 	b.filter.primed, b.law.running, b.started = false, false, false
 	b.pv.Status = blocks.BadOutOfService
 	b.alarms.clear(c)
