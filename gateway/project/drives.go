@@ -87,6 +87,18 @@ func (l *loader) addSimulatedDrives(section config.Node) []config.Node {
 	return models
 }
 
+// matchSimulatedDrive gives a Drive block's full frequency to its simulated drive, whose own params come later.
+func (l *loader) matchSimulatedDrive(e *entry) {
+	if _, isDrive := e.block.(*drive.Block); !isDrive || l.Plant == nil {
+		return
+	}
+	own, _ := e.block.Common().Lookup("FULL_FREQ")
+	if model := l.Plant.Lookup(e.fields.Get("channel").String("") + simulatedSuffix); model != nil && model.Common().Type() == drive.SimulatedType {
+		theirs, _ := model.Common().Lookup("FULL_FREQ")
+		*theirs.Tamper() = *own.Tamper()
+	}
+}
+
 // feedFromSimulatedDrives gives a source to the points of drives that simulation.points leaves out.
 func (l *loader) feedFromSimulatedDrives(listed map[blocks.Slot]bool) {
 	for i, twin := range l.Twins {

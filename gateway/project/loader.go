@@ -114,6 +114,7 @@ func (l *loader) loadYAML(name string) error {
 	for _, e := range l.entries {
 		l.checkProgram(e)
 		l.configure(e)
+		l.matchSimulatedDrive(e)
 	}
 	l.warnOfUnusedPrograms()
 	listed := map[blocks.Slot]bool{}

@@ -33,7 +33,8 @@ var (
 
 // The values of RUN and JOG.
 const (
-	halt = iota
+	unreadable = iota - 1
+	halt
 	forward
 	reverse
 )
@@ -95,6 +96,9 @@ func (in *input) choice(last int) int {
 	return last
 }
 
+// failed reports whether a three-way input is in use and shows none of its positions.
+func (in *input) failed() bool { return in.inUse() && in.choice(unreadable) == unreadable }
+
 // setOwn changes an input that no link feeds.
 func (in *input) setOwn(n int) {
 	if !in.slot.Linked() {
@@ -140,9 +144,9 @@ func (b *Block) declareCommands(t *blocks.Table) {
 		b.declareInput(t, in, blocks.Param{Name: name, Kind: blocks.Discrete, Write: blocks.AnyMode, Labels: numbered(labels...), Doc: doc})
 	}
 	command(&b.run, "RUN", "Starts and stops the motor. While it is Bad, its last value holds.", "stop", "forward", "reverse")
-	command(&b.jog, "JOG", "Runs a stopped motor at JOG_SP, for JOG_TIME at most.", "stop", "forward", "reverse")
+	command(&b.jog, "JOG", "Runs a stopped motor at JOG_SP, for JOG_TIME at most. Bad ends the jog, and another needs stop first.", "stop", "forward", "reverse")
 	command(&b.reset, "RESET", "Turning it on resets a fault.")
-	command(&b.hoa, "HOA", "The hand-off-auto switch. In hand the motor runs forward at HAND_SP.", "auto", "off", "hand")
+	command(&b.hoa, "HOA", "The hand-off-auto switch. In hand the motor runs forward at HAND_SP. While it is Bad, its last value holds and no start is made.", "auto", "off", "hand")
 	command(&b.permit, "PERMIT", "An interlock: off or Bad stops the motor.")
 	command(&b.permitForward, "PERMIT_FWD", "The same, for running forward.")
 	command(&b.permitReverse, "PERMIT_REV", "The same, for running in reverse.")
@@ -217,7 +221,7 @@ func (b *Block) rest(c *blocks.Cycle) {
 	b.SetActual(c, b.slave.Resolve(c, 0))
 	b.slave.Answer(cascade.Reply{Held: b.sp.Num, Refusal: blocks.BadOutOfService})
 	b.SetErrors(0)
-	for _, alarm := range [...]*blocks.Alarm{&b.tripAlarm, &b.stopAlarm, &b.speedAlarm, &b.heldAlarm, &b.warningAlarm} {
+	for _, alarm := range [...]*blocks.Alarm{&b.tripAlarm, &b.stopAlarm, &b.speedAlarm, &b.heldAlarm, &b.warningAlarm, &b.commandAlarm, &b.looseAlarm} {
 		alarm.Clear(c)
 	}
 }

@@ -64,9 +64,13 @@ type rig struct {
 
 func (r *rig) run(cycles int) {
 	for range cycles {
-		r.Twins[0].Receive()
+		for _, twin := range r.Twins {
+			twin.Receive()
+		}
 		r.Plant.Execute(&r.cycle)
-		r.Twins[0].Report()
+		for _, twin := range r.Twins {
+			twin.Report()
+		}
 		r.Control.Execute(&r.cycle)
 		r.cycle.Now += r.Control.Period()
 		r.cycle.TimeOfDay, r.cycle.Events = r.cycle.Now, nil
@@ -277,5 +281,54 @@ func TestAProfileOfFormatVersion1StillWorks(t *testing.T) {
 	all["old.yaml"] = &fstest.MapFile{Data: data}
 	if err := playground.Test(t.Context(), load(t, all), playground.TestOptions{Results: t.Output()}); err != nil {
 		t.Error(err)
+	}
+}
+
+// panel has a device from which a link feeds one of the drive's inputs.
+func panel(t *testing.T, input string) *rig {
+	return &rig{T: t, Project: load(t, files(t, "danfoss-fc", "blocks:", "  IO: {protocol: modbus, url: 'tcp://io.invalid', points: {P: {address: 0}}}\nblocks:",
+		"CAS_IN: PC.OUT", input+": IO.P", "SP_HI_LIM: 90", "SP: 50"))}
+}
+
+func (r *rig) show(v blocks.Value, cycles int) (fastest float64) {
+	r.Twins[1].Hold(0, v, "")
+	for range cycles {
+		r.run(1)
+		fastest = max(fastest, math.Abs(r.get("VSD_SIM.SPEED")))
+	}
+	return fastest
+}
+
+func TestACommandThatIsFirstReadLateStartsNothing(t *testing.T) {
+	for input, on := range map[string]float64{"RUN": 1, "JOG": 1, "HOA": 2} {
+		r := panel(t, input)
+		if speed := max(r.show(blocks.Value{}, 30), r.show(blocks.Good(on), 200)); speed > 0 {
+			t.Errorf("%s ran the motor up to %v", input, speed)
+		}
+		if r.show(blocks.Good(0), 1); r.show(blocks.Good(on), 30) == 0 {
+			t.Errorf("%s does not start the motor when it is given anew", input)
+		}
+	}
+}
+
+func TestAStuckJogButtonJogsOnce(t *testing.T) {
+	r := panel(t, "JOG")
+	r.show(blocks.Good(0), 10)
+	if first := r.show(blocks.Good(1), 150); first == 0 || max(r.show(blocks.Value{}, 10), r.show(blocks.Good(1), 100)) > 0 {
+		t.Errorf("the first jog reached %v, or there was a second", first)
+	}
+}
+
+func TestAMotorThatCannotBeTakenUpRaisesAnAlarm(t *testing.T) {
+	r := &rig{T: t, Project: load(t, files(t, "powerflex-525", "blocks:", "simulation: {points: {VSD.STATUS: 0x060F, VSD.SPEED: 30}}\nblocks:"))}
+	if r.run(120); r.get("Fan.ALARM_SUM.CURRENT") != 1 || r.Twins[0].Read(0).Num != 0 {
+		t.Errorf("there are %v alarms, and the control word is %v", r.get("Fan.ALARM_SUM.CURRENT"), r.Twins[0].Read(0).Num)
+	}
+}
+
+func TestTheSimulatedDriveHasItsBlocksFullFrequency(t *testing.T) {
+	r := &rig{T: t, Project: load(t, files(t, "yaskawa-a1000", "SP_HI_LIM: 90", "SP: 50, RUN: on, FULL_FREQ: 60"))}
+	if r.run(100); r.get("VSD_SIM.SPEED") != 50 || r.get("Fan.FREQUENCY") != 30 {
+		t.Errorf("it runs at %v %% and %v Hz", r.get("VSD_SIM.SPEED"), r.get("Fan.FREQUENCY"))
 	}
 }

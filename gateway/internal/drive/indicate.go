@@ -36,6 +36,7 @@ type indications struct {
 	historyText                                              [historyLength]string
 
 	tripAlarm, startAlarm, haltAlarm, stopAlarm, speedAlarm, heldAlarm, warningAlarm blocks.Alarm
+	commandAlarm, looseAlarm                                                         blocks.Alarm
 
 	loggedCode int
 	matchedAt  time.Duration // when the speed was last right
@@ -77,6 +78,8 @@ func (b *Block) declareIndications(t *blocks.Table) {
 	t.Alarm(&b.speedAlarm, "SPEED", "")
 	t.Alarm(&b.heldAlarm, "HELD", "")
 	t.Alarm(&b.warningAlarm, "WARNING", "")
+	t.Alarm(&b.commandAlarm, "COMMAND", "")
+	t.Alarm(&b.looseAlarm, "NOT_TAKEN_UP", "")
 }
 
 func (b *Block) indicate(c *blocks.Cycle) {
@@ -88,6 +91,7 @@ func (b *Block) indicate(c *blocks.Cycle) {
 	}
 	b.watchTrip(c)
 	b.watchMotion(c)
+	keep(c, &b.commandAlarm, b.run.failed() || b.hoa.failed(), priorityDoubt, "RUN or HOA is Bad, or none of its values, so its last value holds; check its source")
 	state := b.stateWord()
 	moved := b.state.Usable() && !o.blind && float64(state) != b.state.Num
 	show(&b.state, state)
@@ -104,7 +108,7 @@ func (b *Block) indicate(c *blocks.Cycle) {
 	}
 	b.events = blocks.Good(float64(b.eventWord(moved)))
 	b.SetErrors(blocks.Errors(when(o.blind, int(blocks.ErrorReadback)) | when(state == stateFaulted, int(blocks.ErrorOutput)) |
-		when(b.Actual() == blocks.LO, int(blocks.ErrorLocalOverride)) | when(b.run.inUse() && b.run.choice(-1) < 0, int(blocks.ErrorInput))))
+		when(b.Actual() == blocks.LO, int(blocks.ErrorLocalOverride)) | when(b.commandAlarm.Active(), int(blocks.ErrorInput))))
 }
 
 var heldCauses = [...]string{"the block's start", "an outage", "a trip", "an interlock", "local control", "a failed start or an unexpected stop"}
@@ -197,6 +201,8 @@ func (b *Block) watchMotion(c *blocks.Cycle) {
 	o := &b.seen
 	keep(c, &b.stopAlarm, b.phase == stopping && !o.blind && lasted(c, b.since, b.stopTime), priorityFault,
 		"failed to stop; check the drive's command source, and stop it by other means")
+	keep(c, &b.looseAlarm, b.phase == unknown && o.running && lasted(c, b.since, b.startTime), priorityFault,
+		"the motor runs and is not at speed, so it has not been taken up and gets no control word; check its load, or stop it with RUN")
 	wrong := math.Abs(b.pv.Num-b.working.Num) > b.tolerance.Num || b.pv.Num >= standstill && o.direction != b.direction
 	if b.phase != running || o.blind || !b.pv.Usable() || !wrong {
 		b.matchedAt = c.Now

@@ -148,8 +148,10 @@ func readCondition(node config.Node) (c condition) {
 			c = append(c, pattern{1 << place, uint32(fields.Get("is").Int(1, 0, 1)) << place})
 			continue
 		}
-		p := pattern{readWord(fields.Need("mask", "0x6F")), readWord(fields.Need("is", "0x27"))}
-		if fields.Get("bit").Exists() {
+		p := pattern{readWord(fields.Get("mask")), readWord(fields.Get("is"))}
+		if !fields.Get("mask").Exists() || !fields.Get("is").Exists() {
+			item.Errorf("a condition needs bit, or both mask and is: the bits to look at, and what they must be")
+		} else if fields.Get("bit").Exists() {
 			item.Errorf("give bit or mask, not both")
 		} else if p.is&^p.mask != 0 {
 			fields.Get("is").Errorf("this can never match, for it has bits outside the mask")

@@ -33,14 +33,15 @@ type sequence struct {
 	phase, direction int
 	since            time.Duration // in this phase
 
-	asked, selected int  // the last usable RUN and HOA
-	demand          int  // what RUN, JOG and HOA come to
-	invited         bool // a person or the project gave the command, so it is no leftover
-	stopWritten     bool // since the last execution
-	begun           bool
-	held            int
-	heldAt          time.Duration // when a cause last stood
-	failure         bool          // a failed start or an unexpected stop, until a reset
+	asked, selected        int  // the last usable RUN and HOA
+	demand                 int  // what RUN, JOG and HOA come to
+	invited                bool // a person or the project gave the command, so it is no leftover
+	stopWritten            bool // since the last execution
+	begun                  bool
+	switchLost, switchSeen bool // HOA: in the last execution, and ever
+	held                   int
+	heldAt                 time.Duration // when a cause last stood
+	failure                bool          // a failed start or an unexpected stop, until a reset
 
 	jogging, jogSpent bool
 	jogSince          time.Duration
@@ -59,6 +60,8 @@ func (q *sequence) persist(s *blocks.State) {
 	s.Keep("invited", &q.invited)
 	s.Keep("stop written", &q.stopWritten)
 	s.Keep("begun", &q.begun)
+	s.Keep("switch lost", &q.switchLost)
+	s.Keep("switch seen", &q.switchSeen)
 	s.Keep("held", &q.held)
 	s.Keep("held at", &q.heldAt)
 	s.Keep("failure", &q.failure)
@@ -107,14 +110,7 @@ func (b *Block) advance(c *blocks.Cycle) {
 // readDemand works out the demand, and reports whether anything has given it.
 func (b *Block) readDemand(c *blocks.Cycle) (commanded bool) {
 	b.asked, b.selected = b.run.choice(b.asked), b.hoa.choice(b.selected)
-	jog := b.jog.choice(halt)
-	if !b.jogging {
-		b.jogSince = c.Now
-	}
-	if b.jogSpent = jog != halt && (b.jogSpent || lasted(c, b.jogSince, b.jogTime) || b.asked != halt || b.selected != auto); b.jogSpent {
-		b.jog.setOwn(halt)
-	}
-	b.jogging = jog != halt && !b.jogSpent
+	jog := b.readJog(c)
 	switch {
 	case b.Target() == blocks.OOS, b.selected == off:
 		b.demand = halt
@@ -127,6 +123,26 @@ func (b *Block) readDemand(c *blocks.Cycle) (commanded bool) {
 		return b.run.Usable()
 	}
 	return true
+}
+
+// readJog lets a linked JOG count only after it has been seen at stop, so that a stuck button never starts the motor.
+func (b *Block) readJog(c *blocks.Cycle) (direction int) {
+	direction = b.jog.choice(unreadable)
+	if !b.jogging {
+		b.jogSince = c.Now
+	}
+	switch direction {
+	case halt:
+		b.jogSpent = false
+	case unreadable:
+		b.jogSpent = b.jog.slot.Linked()
+	default:
+		b.jogSpent = b.jogSpent || !b.begun && b.jog.slot.Linked() || lasted(c, b.jogSince, b.jogTime) || b.asked != halt || b.selected != auto
+	}
+	if b.jogging = direction > halt && !b.jogSpent; b.jogSpent {
+		b.jog.setOwn(halt)
+	}
+	return direction
 }
 
 func (b *Block) permitted(direction int) bool {
@@ -158,13 +174,23 @@ func when(condition bool, flag int) int {
 
 // hold remembers what has stood in the way of a command, until that command is withdrawn.
 func (b *Block) hold(c *blocks.Cycle, commanded bool, obstacles int) {
-	if !b.begun && !b.invited && (b.run.inUse() || b.demand != halt) {
-		b.held, b.heldAt = heldAtStart, c.Now
+	if !b.begun {
+		b.since, b.held = c.Now, when(!b.invited && (b.run.inUse() || b.demand != halt), heldAtStart)
+		b.heldAt = c.Now
 	}
-	if b.demand == halt && commanded || b.stopWritten && b.selected == auto {
+	if b.demand == halt && (commanded || !b.run.inUse()) || b.stopWritten && b.selected == auto {
 		b.held = 0
 	}
-	if b.begun, b.stopWritten = true, false; b.demand != halt && obstacles != 0 {
+	// A switch that cannot be read may be at off, and one that comes back at hand was not just turned there.
+	if (b.hoa.failed() || b.switchLost) && !b.driving() {
+		obstacles |= when(b.switchSeen, heldByOutage) | when(!b.switchSeen, heldAtStart)
+	}
+	b.switchLost, b.switchSeen = b.hoa.failed(), b.switchSeen || b.hoa.Usable()
+	standing := b.demand != halt
+	if b.Target() == blocks.OOS {
+		standing, obstacles = b.asked != halt || b.selected == hand, heldAtStart
+	}
+	if b.begun, b.stopWritten = true, false; standing && obstacles != 0 {
 		b.held, b.heldAt = b.held|obstacles, c.Now
 	}
 }

@@ -67,7 +67,7 @@ func (s *simulated) Declare(t *blocks.Table) {
 	knob(&s.warning, "WARNING", "", "While on, the drive shows a warning.")
 	setting(&s.rampTime, "RAMP_TIME", "s", 10, 0.1, "From 0 to 100 %. A quick stop takes a fifth of it, and coasting twice as long.")
 	setting(&s.commTimeout, "COMM_TIMEOUT", "s", 5, 0, "A running drive trips when it gets no control word for this long. 0 is never.")
-	setting(&s.fullFrequency, "FULL_FREQ", "Hz", 50, 1, "The frequency of 100 %.")
+	setting(&s.fullFrequency, "FULL_FREQ", "Hz", 50, 1, "The frequency of 100 %. Unless it is given, it is that of the Drive block.")
 	setting(&s.ratedAmps, "RATED_CURRENT", "A", 11, 0, "At 100 %, with the load of a fan or a pump.")
 	setting(&s.ratedPower, "RATED_POWER", "kW", 5.5, 0, "Likewise.")
 	signal(&s.control, "CONTROL", "", "")
