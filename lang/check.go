@@ -1,6 +1,7 @@
 package lang
 
 import (
+	"regexp"
 	"slices"
 
 	"github.com/flexblock/ffb/lang/source"
@@ -117,9 +118,27 @@ func (c *checker) checkCondition(keyword string, list []*Expr) {
 	case If:
 		c.failAt(last.Pos, "the last item of %s is its value, and IF has none; write the condition alone", keyword)
 	default:
-		c.number(last)
+		c.condition(last)
 	}
 }
+
+// condition is number for a truth value. A time there would be true at once, and skip the wait that was meant.
+func (c *checker) condition(e *Expr) {
+	c.number(e)
+	var findTimes func(*Expr)
+	findTimes = func(e *Expr) {
+		if e.Kind == Number && timeLiteral.MatchString(e.String()) {
+			c.failAt(e.Pos, "%s is a time, which as a condition is true at once; did you mean waitfor(%[1]s)?", e)
+		} else if e.Kind == Operator && slices.Contains([]string{"AND", "OR", "XOR", "NOT"}, e.Name) {
+			for _, arg := range e.Args {
+				findTimes(arg)
+			}
+		}
+	}
+	findTimes(e)
+}
+
+var timeLiteral = regexp.MustCompile(`(?i)^\(*[\d.].*[hms]\)*$`)
 
 func (c *checker) checkBranch(keyword string, branch *Branch) {
 	c.begin(keyword, readsStep)
@@ -136,7 +155,7 @@ func (c *checker) checkBranch(keyword string, branch *Branch) {
 		}
 	}
 	if branch.If != nil {
-		c.number(branch.If)
+		c.condition(branch.If)
 	}
 	if keyword == "Previous" && c.failed {
 		c.block.spoiled = true // the step that it meant to name would be reported for having no Clear

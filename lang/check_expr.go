@@ -20,7 +20,7 @@ func (c *checker) action(e *Expr) {
 	case Assign:
 		c.assignment(e)
 	case If:
-		c.number(e.Args[0])
+		c.condition(e.Args[0])
 		for _, branch := range e.Args[1:] {
 			c.action(branch)
 		}

@@ -91,6 +91,8 @@ func (p *parser) explainNeighbours(before token, tokens []token, i int) {
 		p.fail(before, "%s %s is not a declared name; did you mean %s?", before.text, t.text, joined)
 	case before.kind == numberToken && t.is("ms", "s", "m", "h"):
 		p.fail(t, "write a time without the space: %s%s", before.text, t.text)
+	case before.kind == numberToken && t.is("sec", "second", "seconds", "min", "minute", "minutes", "hr", "hour", "hours"):
+		p.fail(t, "write this time as %s%c", before.text, t.text[0]|0x20)
 	case t.is(keywords...) && !assigned && (t.startsLine || !t.is("ON", "OFF", "SET")):
 		p.fail(t, "%s needs = after it", t.text)
 	case count("IF") > count("THEN") && tokens[0].is("IF"):

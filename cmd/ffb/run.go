@@ -34,7 +34,7 @@ func (c *runCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	signal.Ignore(syscall.SIGPIPE) // a closed pipe must not stop the plant
+	signal.Ignore(syscall.SIGPIPE, syscall.SIGHUP) // a closed pipe or terminal must not leave the plant without control
 	return c.close(gateway.Run(ctx, p, gateway.Options{
 		For: (*time.Duration)(c.For), Output: out, Log: slog.New(slog.NewTextHandler(os.Stderr, nil)),
 	}))

@@ -146,6 +146,18 @@ func (p *twinPoint) falsify(v blocks.Value) blocks.Value {
 	return v
 }
 
+// sense makes a measurement Bad that the point could not hold, so that a dry run shows a wrong type or scale.
+func (p *twinPoint) sense(v blocks.Value) blocks.Value {
+	problem := ""
+	if v.Usable() && p.Fit != nil && p.Kind == blocks.Analog && !p.Writable {
+		if _, err := p.Fit(v.Num); err != nil {
+			v.Status, problem = blocks.BadSensor, "the plant's "+err.Error()
+		}
+	}
+	p.reported.Problem = problem
+	return v
+}
+
 func (p *twinPoint) show() {
 	if p.seen = p.held; p.source == nil && (!p.Writable || p.fault.Kind != strategy.FaultBad) {
 		p.seen = p.falsify(p.held)
@@ -159,14 +171,14 @@ func (t *Twin) Read(point int) Reading {
 	switch s := p.source; {
 	case s != nil:
 		v := s.reader.Value()
-		r.Value = p.falsify(blocks.Value{Num: v.Num*s.scale + s.bias, Status: min(v.Status.Substatus(), blocks.GoodNonCascade)})
+		r.Value = p.falsify(p.sense(blocks.Value{Num: v.Num*s.scale + s.bias, Status: min(v.Status.Substatus(), blocks.GoodNonCascade)}))
 		if p.Kind == blocks.Text {
 			r.Text = s.slot.Text()
 		}
 	case p.Writable && p.fault.Kind != strategy.FaultBad:
 		r.Value, r.Text = p.held, p.text
 	default:
-		r.Value, r.Text = p.falsify(p.held), p.text
+		r.Value, r.Text = p.falsify(p.sense(p.held)), p.text
 	}
 	return *r
 }

@@ -5,6 +5,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 )
 
@@ -12,6 +13,8 @@ import (
 func runSequence(t *testing.T, server *process, project, url string) {
 	trace := t.TempDir() + "/trace.csv"
 	run := start(t, ffb(t), "run", project, "--url", "D="+url, "--trace", trace)
+	run.await("Ramp")
+	_ = run.Process.Signal(syscall.SIGHUP) // as from a closed terminal
 	run.await("Finished")
 	run.interrupt()
 	expect(t, strings.Join(run.seen, "\n"), "cannot read MISSING: exception 02 at input register 2 (wire address)", "overruns=")

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/blocks/strategy"
@@ -39,11 +41,18 @@ func (l *loader) addDevices(section config.Node) error {
 			continue
 		}
 		tags = append(tags, tag)
-		if url, replaced := urls[source.Key(tag)]; replaced {
+		url, replaced := urls[source.Key(tag)]
+		if replaced {
 			node = node.With("url", url)
 			delete(urls, source.Key(tag))
 		}
+		before := len(l.findings)
 		l.addDevice(tag, node)
+		for _, finding := range l.findings[before:] {
+			if replaced && strings.HasPrefix(finding.Message, strconv.Quote(url)) { // which stands nowhere in the file
+				return fmt.Errorf("the URL that is given for %s: %s", tag, finding.Message)
+			}
+		}
 	}
 	for tag := range l.URLs {
 		if _, unused := urls[source.Key(tag)]; unused {

@@ -50,6 +50,8 @@ func (t *timeline) add(e blocks.Event) {
 		}
 		if kind = "ALARM"; e.Kind == blocks.EventAlarmClear {
 			kind = "cleared"
+		} else if e.Priority < blocks.PriorityAdvisory {
+			kind = "notice"
 		}
 		if e.Step != "" {
 			text = e.Step + ": " + text

@@ -161,3 +161,10 @@ func TestMistakesInADevice(t *testing.T) {
 		}
 	}
 }
+
+func TestAWriteIntoAnotherValueIsWarnedOf(t *testing.T) {
+	p, err := load("devices: {D: {protocol: modbus, url: 'rtu:///dev/x', points: {A: {address: 0, type: float32}, B: {address: 1, access: write}}}}")
+	if err != nil || !strings.Contains(p.Warnings.Error(), "B lies inside A") {
+		t.Errorf("it gives %v, %v", p, err)
+	}
+}

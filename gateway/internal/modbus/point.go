@@ -1,6 +1,7 @@
 package modbus
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -64,7 +65,20 @@ func readPoints(common point, dev *described, own config.Fields, inherited confi
 			own.Errorf("%s fills %d registers, and function 6 would write half a value at a time; give it write_function: 16", p.Name, p.Size())
 		}
 	}
+	warnOfOverlaps(points, own)
 	return points
+}
+
+// warnOfOverlaps finds a write that would change a part of another value. Bits of one register are meant to share it.
+func warnOfOverlaps(points []*point, own config.Fields) {
+	sorted := slices.SortedStableFunc(slices.Values(points), func(a, b *point) int {
+		return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(a.Address, b.Address))
+	})
+	for i, p := range sorted[min(1, len(sorted)):] {
+		if before := sorted[i]; before.Table == p.Table && before.Address < p.Address && before.End() > p.Address && (before.Writable || p.Writable) && p.Width == 0 {
+			own.Warnf("%s lies inside %s, which fills %d registers, and one of them is written; check their addresses", p.Name, before.Name, before.Size())
+		}
+	}
 }
 
 func (p *point) read(f config.Fields, known bool, order register.Order) {
