@@ -149,11 +149,12 @@ func readCondition(node config.Node) (c condition) {
 			continue
 		}
 		p := pattern{readWord(fields.Get("mask")), readWord(fields.Get("is"))}
-		if !fields.Get("mask").Exists() || !fields.Get("is").Exists() {
+		switch {
+		case !fields.Get("mask").Exists() || !fields.Get("is").Exists():
 			item.Errorf("a condition needs bit, or both mask and is: the bits to look at, and what they must be")
-		} else if fields.Get("bit").Exists() {
+		case fields.Get("bit").Exists():
 			item.Errorf("give bit or mask, not both")
-		} else if p.is&^p.mask != 0 {
+		case p.is&^p.mask != 0:
 			fields.Get("is").Errorf("this can never match, for it has bits outside the mask")
 		}
 		c = append(c, p)
