@@ -67,10 +67,10 @@ func appendFloats(values []byte, numbers []float64) []byte {
 	return values
 }
 
-// scanValues finds where each value starts, and whether all are whole.
-func scanValues(values []byte) (offsets []int, ok bool) {
+// scanValues finds where each value starts.
+func scanValues(values []byte) []int {
 	r := &valueReader{rest: values}
-	offsets = make([]int, 0, len(values)/3+1)
+	offsets := make([]int, 0, len(values)/3+1)
 	for len(r.rest) > 0 {
 		offsets = append(offsets, len(values)-len(r.rest))
 		switch r.take(1)[0] {
@@ -84,10 +84,10 @@ func scanValues(values []byte) (offsets []int, ok bool) {
 		case tagFloats:
 			r.floats(nil)
 		default:
-			return offsets, false
+			return offsets
 		}
 	}
-	return offsets, !r.short
+	return offsets
 }
 
 type valueReader struct {

@@ -59,13 +59,8 @@ func (t *Type) layoutOf(block Block, hash uint64) *layout {
 
 // Restore puts saved state into a block. What the state does not name stays as it is.
 func (s *State) Restore(b Block) {
-	s.reader().visit(b)
+	(&State{layout: s.layout, values: s.values, offsets: scanValues(s.values)}).visit(b)
 	b.Common().countAlarms()
-}
-
-func (s *State) reader() *State {
-	offsets, _ := scanValues(s.values)
-	return &State{layout: s.layout, values: s.values, offsets: offsets}
 }
 
 // visit names the parts of a block, in the order in which Save copies them.

@@ -28,9 +28,6 @@ type Write struct {
 // A Ticket follows a write to a device. The zero Ticket stands for a write that is complete.
 type Ticket int
 
-// ErrInterrupted is the outcome of a write that was under way when its device was opened anew. It may be made again at once.
-var ErrInterrupted = errors.New("the connection was opened anew before the device confirmed the write")
-
 // Remote is a block whose Point parameters live elsewhere, so that a write takes time and may fail later.
 type Remote interface {
 	// Demand returns where a link delivers what the point is to be kept at.

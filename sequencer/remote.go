@@ -1,8 +1,6 @@
 package sequencer
 
 import (
-	"errors"
-
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/lang"
 )
@@ -65,9 +63,7 @@ func (c *compiler) setValue(e *lang.Expr) func() int {
 			l.unproven = true
 			return 0
 		}
-		if errors.Is(err, blocks.ErrInterrupted) {
-			return 0
-		} else if err != nil {
+		if err != nil {
 			l.fail(e, err)
 		}
 		return 1

@@ -1,7 +1,6 @@
 package strategy
 
 import (
-	"iter"
 	"time"
 
 	"github.com/flexblock/ffb/blocks"
@@ -43,21 +42,14 @@ func (s *Strategy) Save() *State {
 	return state
 }
 
-func (s *Strategy) matches(state *State) iter.Seq2[*node, nodeState] {
-	return func(yield func(*node, nodeState) bool) {
-		for _, saved := range state.nodes {
-			n := s.byTag[source.Key(saved.tag)]
-			if n != nil && n.block.Common().Type().Name == saved.kind && !yield(n, saved) {
-				return
-			}
-		}
-	}
-}
-
 // Restore gives each block the state that matches it. Other blocks stay as they are.
 func (s *Strategy) Restore(state *State) {
 	s.started = state.started
-	for n, saved := range s.matches(state) {
+	for _, saved := range state.nodes {
+		n := s.byTag[source.Key(saved.tag)]
+		if n == nil || n.block.Common().Type().Name != saved.kind {
+			continue
+		}
 		saved.block.Restore(n.block)
 		if n.due, n.faults = saved.due, nil; n.period == s.period {
 			n.due = 0 // it may have had a longer period

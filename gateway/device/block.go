@@ -155,9 +155,7 @@ func (b *Block) Outcome(s blocks.Slot, t blocks.Ticket) (bool, error) {
 	if p.settled < int(t) {
 		return false, nil
 	}
-	if p.failure == blocks.ErrInterrupted.Error() {
-		return true, blocks.ErrInterrupted
-	} else if p.failure != "" {
+	if p.failure != "" {
 		return true, errors.New(p.failure)
 	}
 	return true, nil

@@ -28,12 +28,12 @@ func StyleOf(rows [][]Cell) NumberStyle {
 	return NumberStyle{}
 }
 
-// Read is [Cell.Number] in a table of this style.
+// Read reads a cell with a decimal point or comma, and refuses one that could be read in two ways.
 func (s NumberStyle) Read(cell Cell) (float64, error) {
 	if s.decimalComma && thousandsPoint.MatchString(cell.Text) {
 		cell.Text = strings.Replace(cell.Text, ".", ",", 1) // so that it is refused as it could be either
 	} else if s.decimalComma && !withPoint.MatchString(cell.Text) {
 		cell.Text = strings.Replace(cell.Text, ",", ".", 1)
 	}
-	return cell.Number()
+	return cell.number()
 }

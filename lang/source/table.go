@@ -96,8 +96,8 @@ func sniffSeparator(text string) rune {
 
 var thousandsOrDecimal = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
 
-// Number reads the cell with a decimal point or comma. It refuses 1,234, which could be either.
-func (c Cell) Number() (float64, error) {
+// number reads the cell with a decimal point or comma. It refuses 1,234, which could be either.
+func (c Cell) number() (float64, error) {
 	text := typography.Replace(c.Text)
 	if thousandsOrDecimal.MatchString(text) {
 		return 0, fmt.Errorf("%s could mean %s or %s; write one of those", c.Text,

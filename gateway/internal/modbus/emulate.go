@@ -17,7 +17,7 @@ import (
 func (d *Driver) Emulate(plants map[string]device.Plant) (urls map[string]string, stop func(), err error) {
 	field := &emulated{units: map[int][]*emulatedPoint{}}
 	for _, dev := range d.devices {
-		field.units[dev.unit] = append(field.units[dev.unit], &emulatedPoint{&point{}, plants[dev.tag]}) // so that it exists with no points
+		field.units[dev.unit] = append(field.units[dev.unit], &emulatedPoint{point: &point{}}) // so that it exists with no points
 		for _, p := range dev.points {
 			field.units[dev.unit] = append(field.units[dev.unit], &emulatedPoint{p, plants[dev.tag]})
 		}
@@ -127,7 +127,7 @@ func (p *point) sensed(n float64) float64 {
 	return n
 }
 
-func (e *emulated) Write(_ string, unit int, table register.Table, address int, words []uint16) error {
+func (e *emulated) Write(unit int, table register.Table, address int, words []uint16) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	points, err := e.within(unit, table, address, len(words))

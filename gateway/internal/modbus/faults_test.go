@@ -37,7 +37,7 @@ func (labelled) Read(unit int, table register.Table, address int, words []uint16
 	return nil
 }
 
-func (labelled) Write(string, int, register.Table, int, []uint16) error { return server.ErrAddress }
+func (labelled) Write(int, register.Table, int, []uint16) error { return server.ErrAddress }
 
 // A proxy spoils replies. Like a serial device it answers in order, and to whoever is connected then.
 type proxy struct {

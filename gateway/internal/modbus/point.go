@@ -84,7 +84,7 @@ func warnOfOverlaps(points []*point, own config.Fields) {
 func (p *point) read(f config.Fields, known bool, order register.Order) {
 	before := len(*f.Findings())
 	f.Get("description").String("")
-	ReadLayout(&p.Layout, f, known, order)
+	readLayout(&p.Layout, f, known, order)
 	p.Units = f.Get("units").String(p.Units)
 	p.SetAccess(f.Get("access").Choice(p.Access(), register.Accesses...))
 	p.low, p.high = f.Get("min").Float(p.low), f.Get("max").Float(p.high)
@@ -116,8 +116,8 @@ func (p *point) readWriting(get func(key string) config.Node) {
 	p.verify, p.refresh = get("verify").Bool(p.verify), get("refresh").Duration(p.refresh, 0, day)
 }
 
-// ReadLayout reads a value's place and encoding. If it is known already, the keys change it. order is for numbers of several registers.
-func ReadLayout(l *register.Layout, f config.Fields, known bool, order register.Order) {
+// readLayout reads a value's place and encoding. If it is known already, the keys change it. order is for numbers of several registers.
+func readLayout(l *register.Layout, f config.Fields, known bool, order register.Order) {
 	before := len(*f.Findings())
 	readPlace(l, f, known)
 	if !known {

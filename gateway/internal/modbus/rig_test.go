@@ -141,7 +141,7 @@ func (b *bank) Read(unit int, _ register.Table, address int, words []uint16) err
 	return b.refuse(false, unit, address, len(words))
 }
 
-func (b *bank) Write(_ string, unit int, _ register.Table, address int, words []uint16) error {
+func (b *bank) Write(unit int, _ register.Table, address int, words []uint16) error {
 	b.Lock()
 	defer b.Unlock()
 	if err := b.refuse(true, unit, address, len(words)); err != nil {

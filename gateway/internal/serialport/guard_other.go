@@ -19,7 +19,7 @@ func (g *Guard) Open(open func() error) error {
 }
 
 // Drain finds nothing.
-func (*Guard) Drain() (stray bool, err error) { return false, nil }
+func (*Guard) Drain() error { return nil }
 
 // Closed does nothing.
 func (*Guard) Closed() {}

@@ -39,7 +39,7 @@ func TestAnUnpluggedPortIsNoticed(t *testing.T) {
 	if err := errors.Join(g.Open(nothing), line.Close()); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := g.Drain(); !errors.Is(err, ErrHungUp) {
+	if err := g.Drain(); !errors.Is(err, ErrHungUp) {
 		t.Errorf("the port gives %v", err)
 	}
 }

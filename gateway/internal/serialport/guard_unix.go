@@ -74,8 +74,8 @@ func (g *Guard) Open(open func() error) (err error) {
 	return nil
 }
 
-// Drain throws away what has come in unasked, and reports whether there was any.
-func (g *Guard) Drain() (stray bool, err error) {
+// Drain throws away what has come in unasked.
+func (g *Guard) Drain() error {
 	var scrap [512]byte
 	for range 16 {
 		watch := []unix.PollFd{{Fd: int32(g.fd), Events: unix.POLLIN}}
@@ -84,14 +84,13 @@ func (g *Guard) Drain() (stray bool, err error) {
 		case errors.Is(err, unix.EINTR):
 			continue
 		case err != nil || watch[0].Revents&(unix.POLLHUP|unix.POLLERR) != 0:
-			return stray, ErrHungUp
+			return ErrHungUp
 		case n == 0:
-			return stray, nil
+			return nil
 		}
-		n, _ = unix.Read(g.fd, scrap[:])
-		stray = stray || n > 0
+		_, _ = unix.Read(g.fd, scrap[:]) // a failure shows in the next poll
 	}
-	return stray, nil
+	return nil
 }
 
 // Closed is called when the library has closed the port.

@@ -113,10 +113,8 @@ func (l *Link) ready(ctx context.Context) error {
 		case <-time.After(wait):
 		}
 	}
-	if l.client != nil && l.guard != nil {
-		if _, err := l.guard.Drain(); err != nil {
-			l.drop()
-		}
+	if l.client != nil && l.guard != nil && l.guard.Drain() != nil {
+		l.drop()
 	}
 	if l.client == nil {
 		if err := l.open(ctx); err != nil {

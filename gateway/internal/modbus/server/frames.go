@@ -41,7 +41,7 @@ func AnswerRTU(stream Stream, h Handler) {
 		if frame = append(frame, buffer[:n]...); len(frame) < 4 || Checksum(frame) != 0 || !whole(frame[1:len(frame)-2]) {
 			continue
 		}
-		if reply := answer(h, "", frame[0], frame[1:len(frame)-2]); reply != nil {
+		if reply := answer(h, frame[0], frame[1:len(frame)-2]); reply != nil {
 			reply = append(frame[:1], reply...)
 			if _, err := stream.Write(binary.LittleEndian.AppendUint16(reply, Checksum(reply))); err != nil {
 				return
@@ -107,7 +107,7 @@ func ListenUDP(address string, h Handler) (taken string, stop func(), err error)
 			if n <= header || !whole(frame[header:n]) {
 				continue
 			}
-			if reply := answer(h, from.String(), frame[6], frame[header:n]); reply != nil {
+			if reply := answer(h, frame[6], frame[header:n]); reply != nil {
 				wire.PutUint16(frame[4:], uint16(1+len(reply)))
 				_, _ = conn.WriteTo(append(frame[:header], reply...), from) // the master asks again
 			}
@@ -133,9 +133,9 @@ var tables = map[byte]register.Table{
 }
 
 // answer returns the reply to a whole request, or nil for silence.
-func answer(h Handler, client string, unit byte, pdu []byte) []byte {
+func answer(h Handler, unit byte, pdu []byte) []byte {
 	function := pdu[0]
-	words, err := carryOut(adapter{h}, client, unit, pdu)
+	words, err := carryOut(adapter{h}, unit, pdu)
 	switch {
 	case errors.Is(err, ErrAbsent):
 		return nil
@@ -159,11 +159,11 @@ func answer(h Handler, client string, unit byte, pdu []byte) []byte {
 	return reply
 }
 
-func carryOut(a adapter, client string, unit byte, pdu []byte) ([]uint16, error) {
+func carryOut(a adapter, unit byte, pdu []byte) ([]uint16, error) {
 	function := pdu[0]
 	table, known := tables[function]
 	if !known {
-		if _, err := a.serve(client, unit, register.Holding, 0, 0, nil); errors.Is(err, ErrAbsent) {
+		if _, err := a.serve(unit, register.Holding, 0, 0, nil); errors.Is(err, ErrAbsent) {
 			return nil, err
 		}
 		return nil, modbus.ErrIllegalFunction
@@ -189,5 +189,5 @@ func carryOut(a adapter, client string, unit byte, pdu []byte) ([]uint16, error)
 			written = append(written, wire.Uint16(pdu[6+2*i:]))
 		}
 	}
-	return a.serve(client, unit, table, address, count, written)
+	return a.serve(unit, table, address, count, written)
 }

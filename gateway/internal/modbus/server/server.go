@@ -27,7 +27,7 @@ const (
 // A Handler holds the units' data. Bits travel as words that are 0 or 1. It must be safe for concurrent use.
 type Handler interface {
 	Read(unit int, table register.Table, address int, words []uint16) error
-	Write(client string, unit int, table register.Table, address int, words []uint16) error
+	Write(unit int, table register.Table, address int, words []uint16) error
 }
 
 // ListenTCP serves Modbus TCP, and returns the address that it took.
@@ -50,7 +50,7 @@ func ListenTCP(address string, h Handler) (taken string, stop func(), err error)
 type adapter struct{ Handler }
 
 // serve keeps a panic from ending the process, and unwraps the error, which the library compares as it is.
-func (a adapter) serve(client string, unit uint8, table register.Table, address, count uint16, written []uint16) (words []uint16, err error) {
+func (a adapter) serve(unit uint8, table register.Table, address, count uint16, written []uint16) (words []uint16, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)
@@ -61,7 +61,7 @@ func (a adapter) serve(client string, unit uint8, table register.Table, address,
 		}
 	}()
 	if written != nil {
-		return nil, a.Write(client, int(unit), table, int(address), written)
+		return nil, a.Write(int(unit), table, int(address), written)
 	}
 	words = make([]uint16, count)
 	return words, a.Read(int(unit), table, int(address), words)
@@ -72,19 +72,19 @@ func (a adapter) HandleCoils(r *modbus.CoilsRequest) ([]bool, error) {
 	for _, bit := range r.Args {
 		written = append(written, map[bool]uint16{true: 1}[bit])
 	}
-	return asBits(a.serve(r.ClientAddr, r.UnitId, register.Coil, r.Addr, r.Quantity, written))
+	return asBits(a.serve(r.UnitId, register.Coil, r.Addr, r.Quantity, written))
 }
 
 func (a adapter) HandleDiscreteInputs(r *modbus.DiscreteInputsRequest) ([]bool, error) {
-	return asBits(a.serve(r.ClientAddr, r.UnitId, register.Discrete, r.Addr, r.Quantity, nil))
+	return asBits(a.serve(r.UnitId, register.Discrete, r.Addr, r.Quantity, nil))
 }
 
 func (a adapter) HandleHoldingRegisters(r *modbus.HoldingRegistersRequest) ([]uint16, error) {
-	return a.serve(r.ClientAddr, r.UnitId, register.Holding, r.Addr, r.Quantity, r.Args)
+	return a.serve(r.UnitId, register.Holding, r.Addr, r.Quantity, r.Args)
 }
 
 func (a adapter) HandleInputRegisters(r *modbus.InputRegistersRequest) ([]uint16, error) {
-	return a.serve(r.ClientAddr, r.UnitId, register.Input, r.Addr, r.Quantity, nil)
+	return a.serve(r.UnitId, register.Input, r.Addr, r.Quantity, nil)
 }
 
 func asBits(words []uint16, err error) ([]bool, error) {
