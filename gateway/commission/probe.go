@@ -22,7 +22,7 @@ const (
 	probedAtOnce = 120 // a multiple of every type's length
 )
 
-// A Probe reads from one line. It never writes. What is zero takes the default that docs/modbus.md gives.
+// A Probe reads from one line. It never writes. What is zero takes the default that ffb probe --help gives.
 type Probe struct {
 	URL            string
 	Baud, StopBits int
@@ -56,10 +56,7 @@ func (p Probe) settings() (s link.Settings, first link.Request, err error) {
 	if s.Endpoint, err = link.ParseURL(p.URL); err != nil {
 		return s, first, err
 	}
-	parity := strings.ToLower(p.Parity)
-	if i := slices.Index([]string{"n", "e", "o"}, parity); i >= 0 {
-		parity = link.Parities[i]
-	}
+	parity := cmp.Or(link.ParityOf(p.Parity), strings.ToLower(p.Parity))
 	s.Timeout, s.Longest = cmp.Or(p.Timeout, time.Second), min(cmp.Or(p.Count, 10), probedAtOnce)
 	if p.Scan {
 		s.Timeout, s.Longest = cmp.Or(p.Timeout, 200*time.Millisecond), 1

@@ -86,8 +86,10 @@ func Decode(name string, data []byte) (*File, error) {
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
 	if enc := detectEncoding(data); enc != nil {
-		if at := notWestern(data); enc == charmap.Windows1252 && at >= 0 {
-			return nil, fmt.Errorf("line %d of %s is neither UTF-8 nor Windows-1252; save the file as UTF-8", 1+bytes.Count(data[:at], []byte("\n")), name)
+		if enc == charmap.Windows1252 {
+			if at := notWestern(data); at >= 0 {
+				return nil, fmt.Errorf("line %d of %s is neither UTF-8 nor Windows-1252; save the file as UTF-8", 1+bytes.Count(data[:at], []byte("\n")), name)
+			}
 		}
 		var err error
 		if data, err = enc.NewDecoder().Bytes(data); err != nil {

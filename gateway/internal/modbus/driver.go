@@ -147,8 +147,8 @@ func (d *Driver) readFraming(tag string, own config.Fields) {
 	if !baud.Exists() && !parity.Exists() && !stopBits.Exists() {
 		return
 	}
-	name, short := map[string]string{"N": "none", "E": "even", "O": "odd"}[strings.ToUpper(parity.String(""))]
-	if !short {
+	name := link.ParityOf(parity.String(""))
+	if name == "" {
 		name = parity.Choice("", link.Parities...)
 	}
 	framing, err := link.NewFraming(baud.Int(0, 1, 1<<24), name, stopBits.Int(0, 1, 2))

@@ -1,7 +1,6 @@
 package modbus
 
 import (
-	"cmp"
 	"math"
 	"net"
 	"slices"
@@ -23,7 +22,7 @@ func (d *Driver) Emulate(plants map[string]device.Plant) (urls map[string]string
 		}
 	}
 	for _, points := range field.units {
-		slices.SortStableFunc(points, func(a, b *emulatedPoint) int { return byPlace(a, b.Table, b.Address) })
+		slices.SortStableFunc(points, func(a, b *emulatedPoint) int { return a.Compare(&b.Layout) })
 	}
 	url, stop, err := d.serve(field)
 	urls = map[string]string{}
@@ -72,17 +71,14 @@ type emulatedPoint struct {
 	plant device.Plant
 }
 
-func byPlace(p *emulatedPoint, table register.Table, address int) int {
-	return cmp.Or(cmp.Compare(p.Table, table), cmp.Compare(p.Address, address))
-}
-
 // within returns the points that lie in a range, wholly or in part.
 func (e *emulated) within(unit int, table register.Table, address, count int) (found []*emulatedPoint, err error) {
 	points := e.units[unit]
 	if len(points) == 0 {
 		return nil, server.ErrAbsent
 	}
-	from, _ := slices.BinarySearchFunc(points, address-maxRegisters, func(p *emulatedPoint, address int) int { return byPlace(p, table, address) })
+	earliest := &register.Layout{Table: table, Address: address - maxRegisters}
+	from, _ := slices.BinarySearchFunc(points, earliest, (*emulatedPoint).Compare)
 	for _, p := range points[from:] {
 		if p.Table != table || p.Address >= address+count {
 			break

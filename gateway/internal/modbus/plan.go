@@ -80,7 +80,7 @@ func (d *described) plan() (reads []*read) {
 		return []*read{r}
 	}
 	slices.SortStableFunc(points, func(a, b *point) int {
-		return cmp.Or(cmp.Compare(a.poll, b.poll), cmp.Compare(a.Table, b.Table), cmp.Compare(a.Address, b.Address), cmp.Compare(a.Size(), b.Size()))
+		return cmp.Or(cmp.Compare(a.poll, b.poll), a.Compare(&b.Layout), cmp.Compare(a.Size(), b.Size()))
 	})
 	for len(points) > 0 {
 		first, limit, n := points[0], d.maxRead, 1

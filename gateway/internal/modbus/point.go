@@ -1,7 +1,6 @@
 package modbus
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -69,13 +68,11 @@ func readPoints(common point, dev *described, own config.Fields, inherited confi
 	return points
 }
 
-// warnOfOverlaps finds a write that would change a part of another value. Bits of one register are meant to share it.
+// warnOfOverlaps finds a write that would change a part of another value.
 func warnOfOverlaps(points []*point, own config.Fields) {
-	sorted := slices.SortedStableFunc(slices.Values(points), func(a, b *point) int {
-		return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(a.Address, b.Address))
-	})
+	sorted := slices.SortedStableFunc(slices.Values(points), func(a, b *point) int { return a.Compare(&b.Layout) })
 	for i, p := range sorted[min(1, len(sorted)):] {
-		if before := sorted[i]; before.Table == p.Table && before.Address < p.Address && before.End() > p.Address && (before.Writable || p.Writable) && p.Width == 0 {
+		if before := sorted[i]; before.RunsInto(&p.Layout) && (before.Writable || p.Writable) {
 			own.Warnf("%s lies inside %s, which fills %d registers, and one of them is written; check their addresses", p.Name, before.Name, before.Size())
 		}
 	}

@@ -70,6 +70,11 @@ type Framing struct {
 // Parities lists the kinds of parity.
 var Parities = []string{"none", "even", "odd"}
 
+// ParityOf returns the parity that a letter like the E of 8E1 stands for, or "".
+func ParityOf(letter string) string {
+	return map[string]string{"N": "none", "E": "even", "O": "odd"}[strings.ToUpper(letter)]
+}
+
 // NewFraming fills in what is zero with the Modbus standard's 19200 baud and even parity, and 1 stop bit.
 func NewFraming(baud int, parity string, stopBits int) (Framing, error) {
 	f := Framing{cmp.Or(baud, 19200), cmp.Or(parity, "even"), cmp.Or(stopBits, 1)}

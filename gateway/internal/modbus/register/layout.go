@@ -2,6 +2,7 @@
 package register
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -117,6 +118,16 @@ func (l *Layout) Size() int {
 
 // End is the address after the value's last.
 func (l *Layout) End() int { return l.Address + l.Size() }
+
+// Compare orders values by table and address.
+func (l *Layout) Compare(other *Layout) int {
+	return cmp.Or(cmp.Compare(l.Table, other.Table), cmp.Compare(l.Address, other.Address))
+}
+
+// RunsInto reports whether next starts inside the value. Bits that are picked from a register are meant to share it.
+func (l *Layout) RunsInto(next *Layout) bool {
+	return l.Table == next.Table && l.Address < next.Address && l.End() > next.Address && next.Width == 0
+}
 
 // IsBit reports whether the value can only be 0 or 1.
 func (l *Layout) IsBit() bool { return l.Type == Bool || l.Width == 1 }

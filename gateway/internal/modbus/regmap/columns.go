@@ -35,6 +35,9 @@ var headings = map[string]*regexp.Regexp{
 
 var bracketed = regexp.MustCompile(`[(\[].*[)\]]`)
 
+// headingKey leaves out what stands in brackets, like units.
+func headingKey(cell source.Cell) string { return key(bracketed.ReplaceAllString(cell.Text, "")) }
+
 // key keeps the letters and digits, in lower case.
 func key(text string) string {
 	return strings.Map(func(r rune) rune {
@@ -57,7 +60,7 @@ func (r *reader) candidates(header row, role string) (columns []int, given bool)
 	}
 	rank := map[int]int{}
 	for i, cell := range header[:min(len(header), maxColumns)] {
-		if match := headings[role].FindStringSubmatch(key(bracketed.ReplaceAllString(cell.Text, ""))); match != nil && !r.isGiven(cell.Text) {
+		if match := headings[role].FindStringSubmatch(headingKey(cell)); match != nil && !r.isGiven(cell.Text) {
 			columns, rank[i] = append(columns, i), slices.IndexFunc(match[1:], func(group string) bool { return group != "" })
 		}
 	}
@@ -158,7 +161,7 @@ func (r *reader) assignColumns() {
 			r.heading(r.names[0]), r.spell("column", "name="+r.heading(r.names[1])))
 	}
 	r.assignAddress(found["address"], given["bias"])
-	r.reviewUnused(found["address"])
+	r.reviewUnused(found["address"], given["scale"])
 }
 
 // assignAddress chooses among several columns of addresses, and settles what "offset" means.

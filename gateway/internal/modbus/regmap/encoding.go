@@ -153,9 +153,11 @@ func (r *reader) stringLength(e *entry, size int) int {
 	return e.kind.length
 }
 
+var fieldDashes = strings.NewReplacer("..", "-", "–", "-", " ", "")
+
 func (r *reader) readBits(e *entry) {
 	e.Bit, e.Width = e.kind.bit, e.kind.width
-	first, last, isField := strings.Cut(strings.NewReplacer("..", "-", "–", "-", " ", "").Replace(e.place.bit), "-")
+	first, last, isField := strings.Cut(fieldDashes.Replace(e.place.bit), "-")
 	switch {
 	case e.place.bit == "":
 	case !plainAddress.MatchString(first) || isField && !plainAddress.MatchString(last):

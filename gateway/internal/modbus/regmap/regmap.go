@@ -261,12 +261,12 @@ func (r *reader) finish(e *entry) {
 // warnOfOverlaps finds values that run into each other, which points to a wrong type or length.
 func (r *reader) warnOfOverlaps(entries []*entry) {
 	sorted := slices.SortedStableFunc(slices.Values(entries), func(a, b *entry) int {
-		return cmp.Or(cmp.Compare(a.Table, b.Table), cmp.Compare(a.Address, b.Address), cmp.Compare(a.Bit, b.Bit))
+		return cmp.Or(a.Compare(&b.Layout), cmp.Compare(a.Bit, b.Bit))
 	})
 	for i, e := range sorted[min(1, len(sorted)):] {
 		switch before := sorted[i]; {
 		case before.Table != e.Table:
-		case before.Address < e.Address && before.End() > e.Address && e.Width == 0:
+		case before.RunsInto(&e.Layout):
 			r.findings.Warnf(before.address.Pos, "as a %s of %d registers this runs into the row at %s; check its type and length",
 				before.Type, before.Size(), e.address.Text)
 		case before.Address == e.Address && e.Width > 0 && before.Bit == e.Bit && before.Width == e.Width:

@@ -16,13 +16,8 @@ func (r *reader) isFilled(column int) bool {
 	return slices.ContainsFunc(r.rows, func(line row) bool { return !isNothing(line.at(column).Text) })
 }
 
-func (r *reader) isChosen(role string) bool {
-	_, given := r.candidates(r.header, role)
-	return given
-}
-
 // reviewUnused names the columns that have no role, and stops at one that looks like a scale.
-func (r *reader) reviewUnused(addresses []int) {
+func (r *reader) reviewUnused(addresses []int, scaleGiven bool) {
 	used := slices.Concat(slices.Collect(maps.Values(r.column)), r.names, addresses)
 	var unused []string
 	for column, cell := range r.header[:min(len(r.header), maxColumns)] {
@@ -30,10 +25,10 @@ func (r *reader) reviewUnused(addresses []int) {
 			continue
 		}
 		unused = append(unused, cell.Text)
-		heading := key(bracketed.ReplaceAllString(cell.Text, ""))
+		heading := headingKey(cell)
 		isFixed := func(line row) bool { return fixedPoint.MatchString(line.at(column).Text) }
 		suspect := headings["scale"].MatchString(heading) || r.column["scale"] < 0 && (scaleLike.MatchString(heading) || slices.ContainsFunc(r.rows, isFixed))
-		if suspect && !r.isChosen("scale") {
+		if suspect && !scaleGiven {
 			other := "none"
 			if r.column["scale"] >= 0 {
 				other = r.heading(r.column["scale"])
