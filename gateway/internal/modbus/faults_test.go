@@ -78,7 +78,8 @@ func (p *proxy) open(t *testing.T, transport string) (url string) {
 	t.Cleanup(func() { _ = listener.Close() })
 	go func() {
 		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
-			go func() { p.listen(conn); _ = conn.Close() }()
+			p.listen(conn) // to its end, or its last request could be overtaken by those of the next
+			_ = conn.Close()
 		}
 	}()
 	p.cuttable = true
