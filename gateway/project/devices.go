@@ -73,10 +73,8 @@ func (l *loader) addDevice(tag string, node config.Node) {
 	described := profile.Open(fields.Get("profile"))
 	spec := l.driverOf(protocol, fields).Add(tag, node, described.Get(protocol))
 	block := device.New(tag, spec)
-	if l.holding[block] = fields.Get("shutdown").Choice("safe", "safe", "hold") == "hold"; l.holding[block] {
-		for i := range spec.Points {
-			spec.Points[i].Safe = nil
-		}
+	if fields.Get("shutdown").Choice("safe", "safe", "hold") == "hold" {
+		l.holding = append(l.holding, block)
 	}
 	if described.Get("drive").Exists() && l.findings[before:].Err() == nil {
 		l.makes[block] = drive.ReadMake(described, spec.Points)
@@ -84,6 +82,16 @@ func (l *loader) addDevice(tag string, node config.Node) {
 	l.broken[source.Key(tag)] = l.findings[before:].Err() != nil // some points may be missing
 	l.Devices = append(l.Devices, block)
 	l.add(&entry{block: block, fields: fields, home: l.Control, scope: strategy.Directory{l.Control}}, l.Control.Period())
+}
+
+// dropSafeValues carries out shutdown: hold. It comes after the links, which give a drive its stop word.
+func (l *loader) dropSafeValues() {
+	for _, block := range l.holding {
+		points := block.Spec().Points
+		for i := range points {
+			points[i].Safe = nil
+		}
+	}
 }
 
 // pointOf returns the description of the device's point that slot is, if it is one.

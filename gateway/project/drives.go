@@ -48,7 +48,7 @@ func (l *loader) attachDrive(e *entry, block *drive.Block) {
 
 	// Only now, for a drive that is merely watched must get no word from the gateway.
 	point := &dev.Spec().Points[control.Index()]
-	if point.Refresh = cmp.Or(point.Refresh, controlRefresh); point.Safe == nil && !l.holding[dev] {
+	if point.Refresh = cmp.Or(point.Refresh, controlRefresh); point.Safe == nil {
 		point.Safe = new(l.makes[dev].StopWord())
 	}
 }
@@ -87,13 +87,21 @@ func (l *loader) addSimulatedDrives(section config.Node) []config.Node {
 	return models
 }
 
+// simulatedDrive returns the one behind the device with this tag, or nil.
+func (l *loader) simulatedDrive(tag string) blocks.Block {
+	if model := l.Plant.Lookup(tag + simulatedSuffix); model != nil && model.Common().Type() == drive.SimulatedType {
+		return model
+	}
+	return nil
+}
+
 // matchSimulatedDrive gives a Drive block's full frequency to its simulated drive, whose own params come later.
 func (l *loader) matchSimulatedDrive(e *entry) {
 	if _, isDrive := e.block.(*drive.Block); !isDrive || l.Plant == nil {
 		return
 	}
 	own, _ := e.block.Common().Lookup("FULL_FREQ")
-	if model := l.Plant.Lookup(e.fields.Get("channel").String("") + simulatedSuffix); model != nil && model.Common().Type() == drive.SimulatedType {
+	if model := l.simulatedDrive(e.fields.Get("channel").String("")); model != nil {
 		theirs, _ := model.Common().Lookup("FULL_FREQ")
 		*theirs.Tamper() = *own.Tamper()
 	}
@@ -102,8 +110,8 @@ func (l *loader) matchSimulatedDrive(e *entry) {
 // feedFromSimulatedDrives gives a source to the points of drives that simulation.points leaves out.
 func (l *loader) feedFromSimulatedDrives(listed map[blocks.Slot]bool) {
 	for i, twin := range l.Twins {
-		model := l.Plant.Lookup(twin.Tag() + simulatedSuffix)
-		if model == nil || model.Common().Type() != drive.SimulatedType {
+		model := l.simulatedDrive(twin.Tag())
+		if model == nil {
 			continue
 		}
 		for _, pair := range drive.SimulatedOutputs {

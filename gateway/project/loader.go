@@ -36,7 +36,7 @@ type loader struct {
 	sources map[string]*sourceFile
 	lines   map[string]driver // by protocol and endpoint
 	makes   map[*device.Block]*drive.Make
-	holding map[*device.Block]bool // with shutdown: hold
+	holding []*device.Block // with shutdown: hold
 	// broken holds the tags whose entries gave no block, so that their uses are not reported as well.
 	broken map[string]bool
 }
@@ -56,7 +56,7 @@ func (l *loader) start(period time.Duration) {
 		l.Plant = strategy.New(l.Control.Period())
 	}
 	l.sources, l.lines, l.broken = map[string]*sourceFile{}, map[string]driver{}, map[string]bool{}
-	l.makes, l.holding = map[*device.Block]*drive.Make{}, map[*device.Block]bool{}
+	l.makes = map[*device.Block]*drive.Make{}
 }
 
 func (l *loader) loadLone(name string) error {
@@ -108,6 +108,7 @@ func (l *loader) loadYAML(name string) error {
 	for _, e := range l.entries {
 		l.link(e)
 	}
+	l.dropSafeValues()
 	for _, e := range l.entries {
 		l.closeCascades(e)
 	}

@@ -217,7 +217,7 @@ func (b *Block) Execute(c *blocks.Cycle) {
 
 // rest forgets the drive, which may be run by other means meanwhile.
 func (b *Block) rest(c *blocks.Cycle) {
-	b.sequence = sequence{selected: b.selected, failure: b.failure}
+	b.sequence = sequence{selected: b.selected}
 	b.SetActual(c, b.slave.Resolve(c, 0))
 	b.slave.Answer(cascade.Reply{Held: b.sp.Num, Refusal: blocks.BadOutOfService})
 	b.SetErrors(0)

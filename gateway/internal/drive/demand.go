@@ -67,7 +67,7 @@ func (b *Block) masterFailed() bool {
 // obstacles returns what now keeps the motor from running in a direction.
 func (b *Block) obstacles(direction int) int {
 	return when(b.seen.blind, heldByOutage) | when(b.seen.tripped, heldByTrip) | when(!b.permitted(direction), heldByInterlock) |
-		when(b.seen.local, heldByLocal) | when(b.failure, heldByFailure)
+		when(b.seen.local, heldByLocal) | when(b.failed(), heldByFailure)
 }
 
 func when(condition bool, flag int) int {

@@ -332,3 +332,12 @@ func TestTheSimulatedDriveHasItsBlocksFullFrequency(t *testing.T) {
 		t.Errorf("it runs at %v %% and %v Hz", r.get("VSD_SIM.SPEED"), r.get("Fan.FREQUENCY"))
 	}
 }
+
+func TestTheStopWordIsTheSafeValueOfADriveThatIsRun(t *testing.T) {
+	for edit, want := range map[[2]string]bool{{"MAKE", "abb-acs580"}: true, {"MAKE", "abb-acs580, shutdown: hold"}: false, {"  Fan:", "  Fan: {type: AI} #"}: false} {
+		safe := load(t, files(t, "abb-acs580", edit[0], edit[1])).Devices[0].Spec().Points[0].Safe
+		if (safe != nil) != want || want && *safe != 0x047E {
+			t.Errorf("with %q, CONTROL has the safe value %v", edit[1], safe)
+		}
+	}
+}

@@ -126,7 +126,7 @@ func (b *Block) stateWord() int {
 		return forwardState
 	}
 	switch {
-	case o.tripped || b.failure:
+	case o.tripped || b.failed():
 		return stateFaulted
 	case b.phase == preparing, b.phase == starting:
 		return byDirection(b.direction, stateStartingForward, stateStartingReverse)

@@ -22,18 +22,23 @@ type observation struct {
 }
 
 // percent converts a point's value to the block's units.
-func (b *Block) percent(v blocks.Value, hertz bool) float64 {
+func (b *Block) percent(n float64, hertz bool) float64 {
 	if hertz {
-		return v.Num * 100 / b.fullFrequency.Num
+		return n * 100 / b.fullFrequency.Num
 	}
-	return v.Num
+	return n
+}
+
+// heldSpeed is the reference that the drive holds, in either direction.
+func (b *Block) heldSpeed() float64 {
+	return math.Abs(b.percent(b.referenceIn.Num, b.make.referenceHz))
 }
 
 func finite(v blocks.Value) bool { return v.Usable() && math.Abs(v.Num) < 1e12 }
 
 func (b *Block) observe() {
 	m := b.make
-	speed := b.percent(b.speedIn, m.speedHz)
+	speed := b.percent(b.speedIn.Num, m.speedHz)
 	if b.pv.Status = min(b.speedIn.Status.Substatus(), blocks.GoodNonCascade); finite(b.speedIn) {
 		b.pv.Num = math.Abs(speed)
 	} else if b.pv.Usable() {
@@ -56,7 +61,7 @@ func (b *Block) observe() {
 	o.ready, o.local = m.ready == nil || m.ready.holds(word), m.remote != nil && !m.remote.holds(word)
 	o.moving = o.running || b.pv.Usable() && b.pv.Num >= standstill
 	if o.atSpeed = m.atSpeed.holds(word); m.atSpeed == nil {
-		o.atSpeed = b.pv.Usable() && math.Abs(b.pv.Num-math.Abs(b.percent(b.referenceIn, m.referenceHz))) <= 2*standstill
+		o.atSpeed = b.pv.Usable() && math.Abs(b.pv.Num-b.heldSpeed()) <= 2*standstill
 	}
 	if o.direction = forward; m.reversed.holds(word) || m.reversed == nil && b.pv.Usable() && speed < 0 {
 		o.direction = reverse
@@ -70,6 +75,6 @@ func (b *Block) holds(word float64) bool {
 
 // holdsReference reports whether the drive has the reference that was last sent, sign and all.
 func (b *Block) holdsReference() bool {
-	difference := blocks.Good(b.referenceIn.Num - b.reference.Num)
+	difference := b.referenceIn.Num - b.reference.Num
 	return b.reference.Usable() && b.referenceIn.Status.IsGood() && math.Abs(b.percent(difference, b.make.referenceHz)) <= sameSpeed
 }

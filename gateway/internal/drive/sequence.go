@@ -31,7 +31,6 @@ type sequence struct {
 	switchLost, switchSeen bool // HOA: in the last execution, and ever
 	held                   int
 	heldAt                 time.Duration // when a cause last stood
-	failure                bool          // a failed start or an unexpected stop, until a reset
 
 	jogging, jogSpent bool
 	jogSince          time.Duration
@@ -54,7 +53,6 @@ func (q *sequence) persist(s *blocks.State) {
 	s.Keep("switch seen", &q.switchSeen)
 	s.Keep("held", &q.held)
 	s.Keep("held at", &q.heldAt)
-	s.Keep("failure", &q.failure)
 	s.Keep("jogging", &q.jogging)
 	s.Keep("jog spent", &q.jogSpent)
 	s.Keep("jog since", &q.jogSince)
@@ -104,7 +102,7 @@ func (b *Block) takeUp(c *blocks.Cycle, commanded bool) {
 	if o.blind {
 		direction = b.demand
 	}
-	unwanted := commanded && (b.demand != direction || b.demand == halt) || !b.permitted(direction) || b.failure
+	unwanted := commanded && (b.demand != direction || b.demand == halt) || !b.permitted(direction) || b.failed()
 	switch {
 	case !o.blind && (!o.running || o.local || o.tripped):
 		b.enter(c, stopped)
@@ -163,8 +161,11 @@ func (b *Block) startTrouble() string {
 	return "the drive does not take the control word; check the point CONTROL"
 }
 
+// failed is true from a failed start or an unexpected stop until a reset.
+func (b *Block) failed() bool { return b.startAlarm.Active() || b.haltAlarm.Active() }
+
 func (b *Block) fail(c *blocks.Cycle, alarm *blocks.Alarm, message string) {
-	b.failure, b.held = true, b.held|heldByFailure
+	b.held |= heldByFailure
 	alarm.Raise(c, priorityFault, message)
 	b.remember(c, message)
 	b.enter(c, stopping)
@@ -174,7 +175,7 @@ func (b *Block) fail(c *blocks.Cycle, alarm *blocks.Alarm, message string) {
 func (b *Block) readReset(c *blocks.Cycle) {
 	on := b.reset.True()
 	if on && !b.resetWasOn {
-		b.resetAsked, b.resetSince, b.failure = !b.resetting, c.Now, false
+		b.resetAsked, b.resetSince = !b.resetting, c.Now
 		b.startAlarm.Clear(c)
 		b.haltAlarm.Clear(c)
 	}

@@ -1,8 +1,6 @@
 package drive
 
 import (
-	"math"
-
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/blocks/cascade"
 )
@@ -62,7 +60,7 @@ func (b *Block) regulate(c *blocks.Cycle) {
 func (b *Block) findSetpoint() {
 	taking := b.phase != unknown && !b.working.Usable()
 	if taking && b.referenceIn.Usable() {
-		held := math.Abs(b.percent(b.referenceIn, b.make.referenceHz))
+		held := b.heldSpeed()
 		if !b.referenceIn.Status.IsGood() { // a point that is only written
 			held = b.pv.Num
 		}
