@@ -1,10 +1,12 @@
-// Package standard holds the standard function blocks: AI, AO, DI, DO and PID.
+// Package standard holds the standard function blocks: AI, AO, DI, DO, PID and Watchdog.
 package standard
 
 import "github.com/flexblock/ffb/blocks"
 
 // Types returns the standard block types.
-func Types() []*blocks.Type { return []*blocks.Type{aiType, aoType, diType, doType, pidType} }
+func Types() []*blocks.Type {
+	return []*blocks.Type{aiType, aoType, diType, doType, pidType, watchdogType}
+}
 
 // The target modes in which a parameter may be written.
 var (

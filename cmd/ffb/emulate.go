@@ -20,8 +20,8 @@ type emulateCommand struct {
 }
 
 func (*emulateCommand) Help() string {
-	return `Runs the plant models in real time, behind Modbus servers on loopback or a pseudo-terminal. It prints
-each device's URL, and the command that runs the project against them.
+	return `Runs the plant models in real time, behind Modbus, HART and OPC UA servers on loopback or a
+pseudo-terminal. It prints each device's URL, and the command that runs the project against them.
 
   ffb emulate examples/air-handler`
 }

@@ -21,7 +21,7 @@ type commands struct {
 	Sim     simCommand     `cmd:"" group:"Try" help:"Dry-run a project in virtual time, and print its timeline."`
 	Test    testCommand    `cmd:"" group:"Try" help:"Run a project's scenarios."`
 	Emulate emulateCommand `cmd:"" group:"Try" help:"Serve a project's simulated plant as real devices."`
-	Probe   probeCommand   `cmd:"" group:"Connect" help:"Read a Modbus device, or find the units on its line."`
+	Probe   probeCommand   `cmd:"" group:"Connect" help:"Read a Modbus device, identify HART devices, or browse an OPC UA server."`
 	Map     mapCommand     `cmd:"" group:"Connect" help:"Show how a register map is read."`
 	Profile profileCommand `cmd:"" group:"Connect" help:"List the built-in drive profiles, or print one."`
 	Run     runCommand     `cmd:"" group:"Operate" help:"Run a project live, against its devices."`

@@ -6,28 +6,28 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/flexblock/ffb/gateway/internal/modbus/link"
-	"github.com/flexblock/ffb/gateway/internal/modbus/register"
+	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/gateway/internal/hart"
+	"github.com/flexblock/ffb/gateway/internal/hart/link"
+	"github.com/flexblock/ffb/gateway/internal/hart/wire"
+	"github.com/flexblock/ffb/gateway/internal/opcua"
+	"github.com/flexblock/ffb/gateway/internal/opcua/session"
 	"github.com/flexblock/ffb/lang/source"
 )
 
-const (
-	lastUnit     = 247
-	maxProbed    = 2000
-	probedAtOnce = 120 // a multiple of every type's length
-)
-
-// A Probe reads from one line. It never writes. What is zero takes the default that ffb probe --help gives.
+// A Probe reads from one line, in the protocol of its URL. It never writes. What is zero takes the default that ffb probe --help gives.
 type Probe struct {
 	URL            string
 	Baud, StopBits int
 	Parity         string
-	// Cert, Key and CA name the PEM files for TLS.
+	// Cert, Key and CA name the PEM files for TLS. The first two also serve as an OPC UA client's.
 	Cert, Key, CA string
 	Timeout       time.Duration
 
@@ -35,135 +35,150 @@ type Probe struct {
 	Unit, ScanTo int
 	Scan         bool
 	Table        string
-	// Address is on the wire. Register, like 40001, may stand for it and Table.
+	// Address is on the wire. Register, like 40001, may stand for it and Table. For HART it is the polling address.
 	Address, Count int
 	Register       string
+
+	// Master is HART's.
+	Master string
+	// These are OPC UA's. With no PasswordFile, the password is in the environment variable FFB_PASSWORD.
+	Security, Policy, Trust, User, PasswordFile, UserCert, UserKey, Node string
 }
 
-type prober struct {
-	*link.Link
-	first link.Request
-	count int
+const passwordVariable = "FFB_PASSWORD"
+
+type runner interface {
+	Run(ctx context.Context, out, log io.Writer) error
 }
 
 // Validate finds a setting that cannot be used.
 func (p Probe) Validate() error {
-	_, _, err := p.settings()
+	_, err := p.runner()
 	return err
-}
-
-func (p Probe) settings() (s link.Settings, first link.Request, err error) {
-	if s.Endpoint, err = link.ParseURL(p.URL); err != nil {
-		return s, first, err
-	}
-	parity := cmp.Or(link.ParityOf(p.Parity), strings.ToLower(p.Parity))
-	s.Timeout, s.Longest = cmp.Or(p.Timeout, time.Second), min(cmp.Or(p.Count, 10), probedAtOnce)
-	if p.Scan {
-		s.Timeout, s.Longest = cmp.Or(p.Timeout, 200*time.Millisecond), 1
-	}
-	s.Credentials = link.Credentials(os.ReadFile, p.Cert, p.Key, p.CA)
-	first = link.Request{Unit: p.Unit, Table: register.Table(cmp.Or(strings.ToLower(p.Table), "holding")), Address: p.Address}
-	prefixed := true
-	if p.Register != "" {
-		first.Table, first.Address, prefixed = register.Prefixed(p.Register)
-	}
-	switch {
-	case parity != "" && !slices.Contains(link.Parities, parity):
-		err = fmt.Errorf("there is no parity %s%s", p.Parity, source.Hint(p.Parity, link.Parities))
-	case p.StopBits < 0 || p.StopBits > 2:
-		err = errors.New("the stop bits are 1 or 2")
-	case !prefixed:
-		err = errors.New("--register takes a number like 40001, whose first digit is the table; for any other, give --table and the zero-based --address")
-	case !slices.Contains(register.Tables, string(first.Table)):
-		err = fmt.Errorf("there is no table %s%s", p.Table, source.Hint(p.Table, register.Tables))
-	case p.Unit < 0 || p.Unit > 255 || p.Unit == 0 && s.RTU(), p.Scan && p.ScanTo != 0 && (p.ScanTo < p.Unit || p.ScanTo > 255):
-		err = errors.New("units go from 1 to 255, and over TCP from 0; --scan-to cannot be below --unit")
-	case p.Count < 0 || p.Count > maxProbed:
-		err = fmt.Errorf("the count goes from 1 to %d", maxProbed)
-	case first.Address < 0 || first.Address > register.MaxAddress:
-		err = fmt.Errorf("an address goes from 0 to %d; for a number like 400001, use --register", register.MaxAddress)
-	case s.Scheme == "tcp+tls" && (p.Cert == "" || p.Key == "" || p.CA == ""):
-		err = errors.New("TLS needs --cert, --key and --ca")
-	default:
-		s.Framing, err = link.NewFraming(p.Baud, parity, p.StopBits)
-	}
-	return s, first, err
 }
 
 // Run writes what it finds to out, and its progress to log.
 func (p Probe) Run(ctx context.Context, out, log io.Writer) error {
-	settings, first, err := p.settings()
+	r, err := p.runner()
 	if err != nil {
 		return err
 	}
-	r := prober{link.New(settings), first, min(cmp.Or(p.Count, 10), register.MaxAddress+1-first.Address)}
-	defer r.Close()
-	if p.Scan {
-		return r.scan(ctx, max(cmp.Or(p.ScanTo, lastUnit), p.Unit), out, log)
-	}
-	words, refusal, err := r.read(ctx)
-	if err != nil {
-		return err
-	}
-	if refusal != nil && !slices.ContainsFunc(words, func(word *uint16) bool { return word != nil }) {
-		return refusal
-	}
-	if refusal != nil {
-		fmt.Fprintln(log, "some addresses were refused, the first with", refusal)
-	}
-	return showWords(out, first, words)
+	return r.Run(ctx, out, log)
 }
 
-// read returns nil for each address that the device refuses, and the first such refusal.
-func (r prober) read(ctx context.Context) (words []*uint16, refusal *link.Exception, err error) {
-	for length := probedAtOnce; len(words) < r.count; {
-		request := r.first
-		request.Address, request.Words = r.first.Address+len(words), make([]uint16, min(length, r.count-len(words)))
-		var refused *link.Exception
-		switch err := r.Do(ctx, &request); {
-		case err == nil:
-			for i := range request.Words {
-				words = append(words, &request.Words[i])
-			}
-			length = min(2*length, probedAtOnce)
-		case !errors.As(err, &refused) || !refused.Partial():
-			return nil, nil, err
-		case len(request.Words) > 2: // the halves stay even, for some devices give a 32-bit value only whole
-			length = max(2, len(request.Words)/4*2)
-		case len(request.Words) == 2:
-			length = 1
-		default:
-			words, refusal, length = append(words, nil), cmp.Or(refusal, refused), 2
-		}
+func (p Probe) runner() (runner, error) {
+	switch scheme, _, _ := strings.Cut(strings.ToLower(strings.TrimSpace(p.URL)), "://"); {
+	case strings.HasPrefix(scheme, "hart"), scheme == link.Serial:
+		probe, err := p.forHART()
+		return probe, cmp.Or(p.only("HART", "address", "scan", "master"), err)
+	case strings.HasPrefix(scheme, "opc"):
+		probe, err := p.forOPCUA()
+		return probe, cmp.Or(p.only("OPC UA", "count", "cert", "key", "security", "policy", "trust", "user", "password-file", "user-cert", "user-key", "node"), err)
 	}
-	return words, refusal, nil
+	_, _, err := p.settings()
+	return modbusProbe{p}, cmp.Or(err, p.only("Modbus", "baud", "stop-bits", "parity", "cert", "key", "ca", "unit", "scan", "table", "address", "count", "register"))
 }
 
-// scan takes any answer, even a refusal, as the sign of a unit.
-func (r prober) scan(ctx context.Context, last int, out, log io.Writer) error {
-	fmt.Fprintf(log, "asking the units %d to %d, for up to %s each\n", r.first.Unit, last, r.Patience().Round(time.Millisecond))
-	found, silence := 0, error(nil)
-	for request := r.first; request.Unit <= last && ctx.Err() == nil; request.Unit++ {
-		request.Words = make([]uint16, 1)
-		var refused *link.Exception
-		switch err := r.Do(ctx, &request); {
-		case err == nil:
-			fmt.Fprintf(out, "unit %d answers: %s holds %d\n", request.Unit, request.Place(), request.Words[0])
-			found++
-		case errors.As(err, &refused) && !refused.Absent():
-			fmt.Fprintf(out, "unit %d answers, with exception %02X for %s\n", request.Unit, refused.Code, request.Place())
-			found++
-		case errors.As(err, new(link.Unreachable)):
-			return err
-		default:
-			silence = cmp.Or(silence, err)
+// only refuses a flag of another protocol, which would be ignored.
+func (p Probe) only(protocol string, flags ...string) error {
+	given := map[string]bool{
+		"baud": p.Baud != 0, "stop-bits": p.StopBits != 0, "parity": p.Parity != "", "cert": p.Cert != "", "key": p.Key != "", "ca": p.CA != "",
+		"unit": p.Unit > 1, "scan": p.Scan, "table": p.Table != "", "address": p.Address != 0, "count": p.Count != 0, "register": p.Register != "",
+		"master": p.Master != "", "security": p.Security != "", "policy": p.Policy != "", "trust": p.Trust != "", "user": p.User != "",
+		"password-file": p.PasswordFile != "", "user-cert": p.UserCert != "", "user-key": p.UserKey != "", "node": p.Node != "",
+	}
+	for _, flag := range slices.Sorted(maps.Keys(given)) {
+		if given[flag] && !slices.Contains(flags, flag) {
+			return fmt.Errorf("--%s is not for %s, which this URL speaks; that takes --timeout, --%s", flag, protocol, strings.Join(flags, ", --"))
 		}
 	}
-	if found == 0 && ctx.Err() == nil {
-		return fmt.Errorf("no unit answered. The first gave: %w", silence)
+	return nil
+}
+
+func choice(flag, text string, choices ...string) (string, error) {
+	if at := slices.IndexFunc(choices, func(c string) bool { return strings.EqualFold(c, text) }); at >= 0 {
+		return choices[at], nil
+	} else if text != "" {
+		return "", fmt.Errorf("there is no %s %s%s", flag, text, source.Hint(text, choices))
 	}
-	if found > 3 && silence == nil {
-		fmt.Fprintln(log, "every unit answers, so this may be one device that ignores the unit number")
+	return "", nil
+}
+
+func (p Probe) forHART() (probe hart.Probe, err error) {
+	if probe.Endpoint, err = link.ParseURL(p.URL); err != nil {
+		return probe, err
 	}
-	return context.Cause(ctx)
+	master, err := choice("master", p.Master, "primary", "secondary")
+	probe.Secondary, probe.Timeout = master == "secondary", cmp.Or(p.Timeout, probe.UsualTimeout())
+	if probe.From, probe.To, probe.Widen = p.Address, p.Address, p.Address == 0 && !p.Scan; p.Scan {
+		probe.To = cmp.Or(p.ScanTo, wire.MaxPollingAddress)
+	}
+	if probe.From < 0 || probe.To < probe.From || probe.To > wire.MaxPollingAddress {
+		err = fmt.Errorf("polling addresses go from 0 to %d; --scan-to cannot be below --address", wire.MaxPollingAddress)
+	}
+	return probe, err
+}
+
+func (p Probe) forOPCUA() (probe opcua.Probe, err error) {
+	const usualCount, mostCount = 200, 100_000
+	probe.Node, probe.Count, probe.Timeout = cmp.Or(p.Node, "/Objects"), cmp.Or(p.Count, usualCount), cmp.Or(p.Timeout, opcua.UsualTimeout)
+	probe.Own, probe.UserFiles = session.KeyFiles{Cert: p.Cert, Key: p.Key}, session.KeyFiles{Cert: p.UserCert, Key: p.UserKey}
+	probe.User, probe.Password, probe.ReadFile = p.User, p.password, readFile
+	var errs [4]error
+	probe.Endpoint, errs[0] = session.ParseURL(p.URL)
+	probe.Security, errs[1] = choice("security", cmp.Or(p.Security, session.Encrypted), session.Securities...)
+	probe.Policy, errs[2] = choice("policy", p.Policy, session.Policies...)
+	if _, errs[3] = session.ParseFingerprint(p.Trust); p.Trust != "" {
+		probe.Trust = []string{p.Trust}
+	}
+	switch {
+	case probe.Count < 0 || probe.Count > mostCount:
+		err = fmt.Errorf("the count goes from 1 to %d", mostCount)
+	case (p.Cert == "") != (p.Key == ""), (p.UserCert == "") != (p.UserKey == ""):
+		err = errors.New("a certificate needs its key: give --cert with --key, and --user-cert with --user-key")
+	case p.User != "" && p.UserCert != "":
+		err = errors.New("--user and --user-cert are two ways to log in; keep one")
+	}
+	probe.Keys = p.securityKeys()
+	return probe, cmp.Or(errs[0], errs[1], errs[2], errs[3], err, probe.Validate())
+}
+
+// securityKeys repeats the flags as a project's keys. Their paths are absolute, for a project's start at its own folder.
+func (p Probe) securityKeys() (keys []string) {
+	whole := func(name string) string { path, _ := filepath.Abs(name); return path }
+	add := func(given, format string, args ...any) {
+		if given != "" {
+			keys = append(keys, fmt.Sprintf(format, args...))
+		}
+	}
+	trust, password := p.Trust, `"${`+passwordVariable+`}"`
+	if sum, _ := session.ParseFingerprint(trust); sum == nil {
+		trust = whole(trust)
+	}
+	if p.PasswordFile != "" {
+		password = fmt.Sprintf("{file: %q}", whole(p.PasswordFile))
+	}
+	add(p.Security, "security: %s", p.Security)
+	add(p.Policy, "policy: %s", p.Policy)
+	add(p.Trust, "trust: %q", trust)
+	add(p.Cert, "certificate: {cert: %q, key: %q}", whole(p.Cert), whole(p.Key))
+	add(p.User, "user: %q", p.User)
+	add(p.User, "password: %s", password)
+	add(p.UserCert, "user_certificate: {cert: %q, key: %q}", whole(p.UserCert), whole(p.UserKey))
+	return keys
+}
+
+func readFile(name string) ([]byte, error) {
+	fsys, inside, shown := config.Folder{Path: "."}.Locate(name)
+	return source.ReadBytes(fsys, inside, shown, 1<<20)
+}
+
+func (p Probe) password() (string, error) {
+	if p.PasswordFile != "" {
+		return config.ReadSecret(config.Folder{Path: "."}.Locate(p.PasswordFile))
+	}
+	if password, set := os.LookupEnv(passwordVariable); set {
+		return password, nil
+	}
+	return "", fmt.Errorf("--user needs a password; put it in the environment variable %s, or give --password-file", passwordVariable)
 }

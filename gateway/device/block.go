@@ -10,6 +10,7 @@ import (
 
 const (
 	priorityLost  = 10
+	priorityAlert = 9
 	priorityPoint = 7
 )
 
@@ -23,8 +24,8 @@ type Block struct {
 	outbox []int // points with a command for the image, in the order issued
 
 	online, latency, requests, failures, outages blocks.Value
-	lostBecause                                  string
-	lost                                         blocks.Alarm
+	lostBecause, alertText                       string
+	lost, alert                                  blocks.Alarm
 }
 
 // New returns the block for a device.
@@ -65,12 +66,13 @@ func (b *Block) Declare(t *blocks.Table) {
 	health(&b.failures, "COMM.ERRORS", "", "Requests that got no usable answer.")
 	health(&b.outages, "COMM.OUTAGES", "", "How often the device was lost.")
 	t.Alarm(&b.lost, "COMM.LOST", "")
+	t.Alarm(&b.alert, "COMM.ALERT", "")
 }
 
 func (b *Block) takeContact(c contact) {
 	b.requests.Num += float64(c.requests)
 	b.failures.Num += float64(c.failures)
-	b.latency.Num, b.lostBecause = c.latency.Seconds(), c.lostBecause
+	b.latency.Num, b.lostBecause, b.alertText = c.latency.Seconds(), c.lostBecause, c.alert
 	// An outage may have come and gone between two cycles.
 	if b.online.True() && (!c.online || c.outages > 0) {
 		b.online.Num = 0
@@ -96,6 +98,12 @@ func (b *Block) Execute(c *blocks.Cycle) {
 		b.lost.Clear(c)
 	} else if !b.lost.Active() {
 		b.lost.Raise(c, priorityLost, "device lost: "+b.lostBecause)
+	}
+	if b.alert.Active() && (!inService || b.alert.Event().Message != b.alertText) {
+		b.alert.Clear(c)
+	}
+	if inService && b.alertText != "" {
+		b.alert.Raise(c, priorityAlert, b.alertText)
 	}
 	for i := range b.points {
 		p := &b.points[i]
@@ -191,6 +199,7 @@ func (b *Block) SendSafeValues() (unconfirmed func() error) {
 // Persist implements [blocks.Block].
 func (b *Block) Persist(s *blocks.State) {
 	s.Keep("lost because", &b.lostBecause)
+	s.Keep("alert", &b.alertText)
 	places := make([]int, len(b.points)) // in the outbox, from 1
 	for place, i := range b.outbox {
 		places[i] = place + 1

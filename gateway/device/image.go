@@ -29,7 +29,8 @@ type Image struct {
 type contact struct {
 	online             bool
 	lostBecause        string // empty until the device is lost
-	outages            int    // since the last Load, like the counts
+	alert              string
+	outages            int // since the last Load, like the counts
 	requests, failures int
 	latency            time.Duration
 }
@@ -111,6 +112,13 @@ func (im *Image) Lost(cause error) {
 		im.results = append(im.results, result{command, cause})
 	}
 	im.queue = im.queue[:0]
+}
+
+// Alert raises the device's own alarm with message, or clears it if that is empty.
+func (im *Image) Alert(message string) {
+	im.mu.Lock()
+	defer im.mu.Unlock()
+	im.alert = message
 }
 
 // Next takes the oldest waiting command. The driver tries it once and calls Done.

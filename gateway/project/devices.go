@@ -12,7 +12,9 @@ import (
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
 	"github.com/flexblock/ffb/gateway/internal/drive"
+	"github.com/flexblock/ffb/gateway/internal/hart"
 	"github.com/flexblock/ffb/gateway/internal/modbus"
+	"github.com/flexblock/ffb/gateway/internal/opcua"
 	"github.com/flexblock/ffb/gateway/internal/profile"
 	"github.com/flexblock/ffb/lang/source"
 )
@@ -27,6 +29,8 @@ type driver interface {
 
 var protocols = map[string]func() driver{
 	"modbus": func() driver { return new(modbus.Driver) },
+	"hart":   func() driver { return new(hart.Driver) },
+	"opcua":  func() driver { return new(opcua.Driver) },
 }
 
 func (l *loader) addDevices(section config.Node) error {

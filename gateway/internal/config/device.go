@@ -1,8 +1,11 @@
 package config
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"regexp"
+	"strings"
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/lang/source"
@@ -39,4 +42,29 @@ func (n Node) Labels() (labels []blocks.Label) {
 		seen[source.Key(name)], labels = true, append(labels, blocks.Label{Name: name, Num: number})
 	}
 	return labels
+}
+
+// Names holds the names that a probe has given out.
+type Names map[string]bool
+
+var notOfAName = regexp.MustCompile(`[^\pL\d]+`)
+
+// Make returns a new tag or point's name, from the first text that has a letter or a digit.
+func (names Names) Make(texts ...string) string {
+	stem := ""
+	for _, text := range texts {
+		stem = cmp.Or(stem, strings.Trim(notOfAName.ReplaceAllString(text, "_"), "_"))
+	}
+	if runes := []rune(stem); len(runes) > 100 {
+		stem = string(runes[len(runes)-100:])
+	}
+	if !pointName.MatchString(stem) {
+		stem = "_" + stem
+	}
+	name := stem
+	for n := 2; names[source.Key(name)]; n++ {
+		name = fmt.Sprint(stem, "_", n)
+	}
+	names[source.Key(name)] = true
+	return name
 }

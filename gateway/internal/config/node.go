@@ -155,6 +155,16 @@ func (f Fields) Get(key string) Node {
 	return Node{doc: f.doc, key: f.key, name: key}
 }
 
+// Over returns a Get that turns to other for a key that f lacks.
+func (f Fields) Over(other Fields) func(key string) Node {
+	return func(key string) Node {
+		if node := f.Get(key); node.Exists() {
+			return node
+		}
+		return other.Get(key)
+	}
+}
+
 // Need is Get for a key that must be given; example shows a value in the error.
 func (f Fields) Need(key, example string) Node {
 	node := f.Get(key)

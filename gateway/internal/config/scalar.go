@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"regexp"
@@ -139,4 +140,32 @@ func (n Node) Expanded(fallback string) string {
 		return fallback
 	}
 	return text
+}
+
+// Secret reads a password, which must be ${NAME} or {file: PATH}, so that it
+// stays out of the project. A dry run needs none, so it is fetched only when called for.
+func (n Node) Secret() func() (string, error) {
+	if n.IsMap() {
+		fsys, inside, shown := n.Folder().Locate(n.Fields("file").Need("file", "secret.txt").Expanded(""))
+		return func() (string, error) { return ReadSecret(fsys, inside, shown) }
+	}
+	text := ""
+	if n.Exists() {
+		text = n.value.Value
+	}
+	if n.IsList() || variable.FindString(text) != text {
+		// The finding points at the start of the file, because its own line would show the secret.
+		n.doc.findings.Errorf(n.doc.file.At(1, 1), `the %s on line %d is a secret; write "${NAME}" for an environment variable, or {file: PATH}`,
+			n.name, n.Pos().Line())
+	}
+	return func() (string, error) { return expand(text) }
+}
+
+// ReadSecret returns a file's text, without the line's end that an editor adds.
+func ReadSecret(fsys fs.FS, inside, shown string) (string, error) {
+	file, err := source.Read(fsys, inside, shown, 1<<16)
+	if err != nil {
+		return "", err
+	}
+	return strings.TrimRight(file.Text, "\r\n"), nil
 }

@@ -7,14 +7,13 @@ import (
 	"cmp"
 	"crypto/tls"
 	"crypto/x509"
-	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
 	"github.com/flexblock/ffb/gateway/internal/modbus/link"
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
+	"github.com/flexblock/ffb/gateway/internal/serialport"
 	"github.com/flexblock/ffb/lang/source"
 )
 
@@ -49,32 +48,14 @@ func (*Driver) Line(url, folder string) string {
 	if err != nil || !endpoint.Serial() {
 		return endpoint.Place
 	}
-	path := portPath(endpoint.Place, folder)
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	path, _ = filepath.Abs(path)
-	return path
-}
-
-// portPath leaves a name like COM3 as it is.
-func portPath(place, folder string) string {
-	if strings.HasPrefix(place, ".") {
-		return filepath.Join(folder, place)
-	}
-	return place
+	return serialport.Identity(endpoint.Place, folder)
 }
 
 // Add reads a device's entry, and the modbus section of its profile.
 func (d *Driver) Add(tag string, entry, profile config.Node) device.Spec {
 	own := entry.DeviceFields(append([]string{"url", "unit", "baud", "parity", "stop_bits", "tls", "map"}, profileKeys...)...)
 	inherited := profile.Fields(profileKeys...)
-	get := func(key string) config.Node {
-		if node := own.Get(key); node.Exists() {
-			return node
-		}
-		return inherited.Get(key)
-	}
+	get := own.Over(inherited)
 	d.readLine(tag, own)
 	timeout := get("timeout").Duration(time.Second, time.Millisecond, time.Minute)
 	dev := &described{
@@ -124,7 +105,7 @@ func (d *Driver) readLine(tag string, own config.Fields) {
 		node.Errorf("%v", err)
 	case first:
 		if endpoint.Serial() {
-			endpoint.Place = portPath(endpoint.Place, node.Folder().Path)
+			endpoint.Place = serialport.Path(endpoint.Place, node.Folder().Path)
 		}
 		d.settings.Endpoint = endpoint
 	case err == nil && endpoint.Scheme != d.settings.Scheme:

@@ -2,13 +2,13 @@ package modbus
 
 import (
 	"math"
-	"net"
 	"slices"
 	"sync"
 
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
 	"github.com/flexblock/ffb/gateway/internal/modbus/server"
+	"github.com/flexblock/ffb/gateway/internal/network"
 	"github.com/flexblock/ffb/gateway/internal/serialport"
 )
 
@@ -48,16 +48,12 @@ func (d *Driver) serve(field *emulated) (url string, stop func(), err error) {
 	case "udp":
 		scheme, listen = "udp", server.ListenUDP
 	}
-	if host, port, _ := net.SplitHostPort(d.settings.Place); scheme == d.settings.Scheme && (host == "localhost" || net.ParseIP(host).IsLoopback()) {
-		if host == "localhost" {
-			host = "127.0.0.1"
-		}
-		if _, stop, err := listen(net.JoinHostPort(host, port), field); err == nil {
-			return d.settings.Endpoint.String(), stop, nil
-		}
+	own := d.settings.Place
+	if scheme != d.settings.Scheme {
+		own = ""
 	}
-	address, stop, err := listen("127.0.0.1:0", field)
-	return scheme + "://" + address, stop, err
+	place, stop, err := network.Emulate(own, func(address string) (string, func(), error) { return listen(address, field) })
+	return scheme + "://" + place, stop, err
 }
 
 // emulated is the devices of one line, as their master sees them.

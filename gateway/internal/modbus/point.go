@@ -1,8 +1,6 @@
 package modbus
 
 import (
-	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -12,6 +10,7 @@ import (
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/gateway/internal/datum"
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
 	"github.com/flexblock/ffb/gateway/internal/modbus/regmap"
 	"github.com/flexblock/ffb/lang/source"
@@ -21,7 +20,7 @@ type point struct {
 	register.Point
 	index         int
 	labels        []blocks.Label
-	low, high     float64 // for writes
+	limits        datum.Limits
 	poll, refresh time.Duration
 	function      int // 6, 16, or 0 for whichever fits
 	verify        bool
@@ -38,7 +37,7 @@ func readPoints(common point, dev *described, own config.Fields, inherited confi
 	find := func(name string) (p *point, known bool) {
 		if p, known = byName[source.Key(name)]; !known {
 			p = new(common)
-			p.Name, p.index, p.Scale, p.Readable, p.low, p.high = name, len(points), 1, true, math.Inf(-1), math.Inf(1)
+			p.Name, p.index, p.Scale, p.Readable, p.limits = name, len(points), 1, true, datum.Unlimited
 			points, byName[source.Key(name)] = append(points, p), p
 		}
 		return p, known
@@ -84,7 +83,7 @@ func (p *point) read(f config.Fields, known bool, order register.Order) {
 	readLayout(&p.Layout, f, known, order)
 	p.Units = f.Get("units").String(p.Units)
 	p.SetAccess(f.Get("access").Choice(p.Access(), register.Accesses...))
-	p.low, p.high = f.Get("min").Float(p.low), f.Get("max").Float(p.high)
+	p.limits = datum.Limits{Low: f.Get("min").Float(p.limits.Low), High: f.Get("max").Float(p.limits.High)}
 	p.poll = f.Get("poll").Duration(p.poll, time.Millisecond, day)
 	p.readWriting(f.Get)
 	if len(*f.Findings()) > before {
@@ -93,16 +92,11 @@ func (p *point) read(f config.Fields, known bool, order register.Order) {
 	if p.Writable && !p.Table.Writable() {
 		f.Get("access").Errorf("Modbus cannot write to the table %s; use holding or coil", p.Table)
 	}
-	if p.low > p.high {
-		f.Get("min").Errorf("min is above max; swap them")
-	}
-	for _, key := range []string{"min", "max", "verify", "refresh", "safe", "write_function"} {
-		if node := f.Get(key); node.Exists() && !p.Writable {
-			node.Errorf("%s is for a point that is written; add access: write or readwrite", key)
-		}
-	}
+	datum.CheckWriting(f, p.Writable, p.limits)
 	p.readLabels(f.Get("values"))
-	p.readSafe(f.Get("safe"))
+	if safe := f.Get("safe"); safe.Exists() {
+		p.safe = datum.ReadSafe(safe, p.spec(0))
+	}
 }
 
 // readWriting reads the keys that a device can give for all of its points.
@@ -217,31 +211,9 @@ func (p *point) readLabels(node config.Node) {
 	p.labels = node.Labels()
 }
 
-func (p *point) readSafe(node config.Node) {
-	if !node.Exists() {
-		return
-	}
-	spec := p.spec(0)
-	w, err := (&blocks.Param{Name: "safe", Kind: spec.Kind, Labels: p.labels}).Parse(node.String(""))
-	switch {
-	case p.Type == register.String:
-		node.Errorf("a string has no safe value; remove it")
-	case err == nil:
-		w.Num, err = p.fit(w.Num)
-	}
-	if p.safe = &w.Num; err != nil {
-		node.Errorf("%v", err)
-	}
-}
-
 func (p *point) fit(n float64) (float64, error) {
-	switch {
-	case n < p.low:
-		return 0, fmt.Errorf("%s is below the point's min, %s", source.FormatNumber(n), source.FormatNumber(p.low))
-	case n > p.high:
-		return 0, fmt.Errorf("%s is above the point's max, %s", source.FormatNumber(n), source.FormatNumber(p.high))
-	case len(p.labels) > 0 && !slices.ContainsFunc(p.labels, func(l blocks.Label) bool { return l.Num == n }):
-		return 0, fmt.Errorf("%s is none of the point's named values", source.FormatNumber(n))
+	if err := p.limits.Check(n, p.labels); err != nil {
+		return 0, err
 	}
 	raw, err := p.Encode(n)
 	return p.Value(raw).Num, err

@@ -58,7 +58,7 @@ func Open(node config.Node) config.Fields {
 	if !root.Exists() || !root.HasVersion("profile", formatVersion) {
 		return none
 	}
-	fields := root.Fields("version", "description", "modbus", "drive", "simulation")
+	fields := root.Fields("version", "description", "modbus", "hart", "opcua", "drive", "simulation")
 	fields.Get("description").String("")
 	return fields
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path/filepath"
+	"strings"
 )
 
 // ErrHungUp is the state of a port whose adapter was unplugged. The library reads it as endless silence.
@@ -12,6 +14,24 @@ var ErrHungUp = errors.New("the serial port has hung up; check the adapter's plu
 
 // Bauds lists the speeds that the library can set everywhere.
 var Bauds = []int{300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400}
+
+// Path returns the port that a URL in the given folder names. It leaves a name like COM3 as it is.
+func Path(place, folder string) string {
+	if strings.HasPrefix(place, ".") {
+		return filepath.Join(folder, place)
+	}
+	return place
+}
+
+// Identity is the same for all ways of writing one port.
+func Identity(place, folder string) string {
+	path := Path(place, folder)
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	path, _ = filepath.Abs(path)
+	return path
+}
 
 func explain(path string, err error) error {
 	switch {

@@ -11,6 +11,7 @@ import (
 	"github.com/simonvetter/modbus"
 
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
+	"github.com/flexblock/ffb/gateway/internal/network"
 )
 
 // Unreachable is the failure to open a line, which concerns all of its devices.
@@ -112,10 +113,8 @@ func (l *Link) explainDial(err error) error {
 	switch {
 	case err == nil:
 		return nil
-	case errors.Is(err, syscall.ECONNREFUSED):
-		return fmt.Errorf("nothing listens at %s; check the port, and that Modbus is turned on in the device", l.Endpoint)
 	case errors.As(err, new(*tls.CertificateVerificationError)):
 		return fmt.Errorf("%s is not trusted (%w); check tls.ca, and that the certificate names this host", l.Endpoint, err)
 	}
-	return fmt.Errorf("cannot connect to %s (%w); check the address and the network", l.Endpoint, err)
+	return network.ExplainDial(l.Endpoint.String(), "Modbus", err)
 }

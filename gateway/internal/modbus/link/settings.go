@@ -7,14 +7,13 @@ import (
 	"fmt"
 	"io"
 	"log"
-	"net"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/simonvetter/modbus"
 
+	"github.com/flexblock/ffb/gateway/internal/network"
 	"github.com/flexblock/ffb/gateway/internal/serialport"
 	"github.com/flexblock/ffb/lang/source"
 )
@@ -48,15 +47,9 @@ func ParseURL(text string) (Endpoint, error) {
 	case e.Serial():
 		return e, nil
 	}
-	place = strings.TrimSuffix(place, "/")
-	host, port, err := net.SplitHostPort(place)
-	if err != nil {
-		host, port, err = net.SplitHostPort(place + cmp.Or(map[string]string{"tcp+tls": ":802"}[e.Scheme], ":502"))
-	}
-	if number, _ := strconv.Atoi(port); err != nil || number < 1 || number > 65535 || host == "" || strings.ContainsAny(host, "/@ ") {
+	if e.Place, found = network.Place(strings.TrimSuffix(place, "/"), cmp.Or(map[string]int{"tcp+tls": 802}[e.Scheme], 502)); !found {
 		return e, fmt.Errorf("%q needs a host and a port from 1 to 65535, like %s://192.168.1.20:502", text, e.Scheme)
 	}
-	e.Place = net.JoinHostPort(strings.ToLower(host), port)
 	return e, nil
 }
 

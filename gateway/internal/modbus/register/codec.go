@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/flexblock/ffb/blocks"
+	"github.com/flexblock/ffb/gateway/internal/datum"
 	"github.com/flexblock/ffb/lang/source"
 )
 
@@ -107,15 +108,8 @@ func (p Plain) Value(word uint16) blocks.Value {
 	return blocks.Good(float64(word) / p.divisor)
 }
 
-// scaled divides where it can, because 3 / 10 is 0.3 and 3 * 0.1 is not.
 func (l *Layout) scaled(n float64) float64 {
-	if l.Scale == 1 {
-		return n + l.Bias
-	}
-	if divisor := math.Round(1 / l.Scale); 1/divisor == l.Scale {
-		return n/divisor + l.Bias
-	}
-	return float64(n*l.Scale) + l.Bias
+	return datum.Scaling{Scale: l.Scale, Bias: l.Bias}.Scaled(n)
 }
 
 // Encode returns the bits that stand for the number nearest to n, or why there are none.

@@ -12,6 +12,7 @@ import (
 	"github.com/simonvetter/modbus"
 
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
+	"github.com/flexblock/ffb/gateway/internal/network"
 )
 
 var wire = binary.BigEndian
@@ -65,32 +66,7 @@ func Checksum(data []byte) uint16 {
 
 // ListenRTU serves RTU frames over TCP, as a serial server does.
 func ListenRTU(address string, h Handler) (taken string, stop func(), err error) {
-	listener, err := net.Listen("tcp", address)
-	if err != nil {
-		return "", nil, err
-	}
-	var running sync.WaitGroup
-	var open sync.Map
-	accepting := make(chan struct{})
-	go func() {
-		defer close(accepting)
-		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
-			open.Store(conn, nil)
-			running.Go(func() {
-				AnswerRTU(conn, h)
-				open.Delete(conn)
-				_ = conn.Close()
-			})
-		}
-	}()
-	return listener.Addr().String(), func() {
-		_ = listener.Close()
-		<-accepting
-		for conn := range open.Range {
-			_ = conn.(net.Conn).Close()
-		}
-		running.Wait()
-	}, nil
+	return network.Serve(address, func(conn net.Conn) { AnswerRTU(conn, h) })
 }
 
 // ListenUDP serves Modbus TCP's frames over UDP.
