@@ -24,6 +24,7 @@ func TestMain(m *testing.M) {
 	if scratch, err = os.MkdirTemp("", "interop"); err != nil {
 		panic(err)
 	}
+	_ = os.Setenv("XDG_CONFIG_HOME", scratch+"/config") // for the certificate that ffb makes
 	m.Run()
 	_ = os.RemoveAll(scratch)
 }
@@ -148,6 +149,28 @@ func output(t testing.TB, name string, args ...string) (string, error) {
 	defer cancel()
 	out, err := exec.CommandContext(ctx, name, args...).CombinedOutput()
 	return strings.Join(strings.Fields(string(out)), " "), err
+}
+
+// printed returns what ffb writes to its standard output.
+func printed(t testing.TB, args ...string) string {
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	defer cancel()
+	command := exec.CommandContext(ctx, ffb(t), args...)
+	command.Stderr = t.Output()
+	out, err := command.Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(out)
+}
+
+// saved returns the folder of a project.
+func saved(t testing.TB, project string) string {
+	dir := t.TempDir()
+	if err := os.WriteFile(dir+"/ffb.yaml", []byte(project), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return dir
 }
 
 func expect(t testing.TB, got string, parts ...string) {

@@ -48,11 +48,8 @@ simulation:
 
 func TestMbpollReadsAndWritesTheEmulator(t *testing.T) {
 	t.Parallel()
-	mbpoll, dir := tool(t, "mbpoll"), t.TempDir()
-	if err := os.WriteFile(dir+"/ffb.yaml", []byte(emulatedProject), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	emulator := start(t, ffb(t), "emulate", dir)
+	mbpoll := tool(t, "mbpoll")
+	emulator := start(t, ffb(t), "emulate", saved(t, emulatedProject))
 	path, port := emulator.await("Line rtu://"), emulator.await("Net tcp://127.0.0.1:")
 	for _, place := range []string{"-m rtu -P none " + path, "-p " + port + " 127.0.0.1"} {
 		poll := func(args string) string {

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/flexblock/ffb/blocks"
+	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
 	"github.com/flexblock/ffb/gateway/internal/drive"
 	"github.com/flexblock/ffb/lang"
@@ -23,10 +24,14 @@ func (l *loader) link(e *entry) {
 			l.connect(e, from, to, node)
 		}
 	}
-	if block, isDrive := e.block.(*drive.Block); isDrive {
+	switch block := e.block.(type) {
+	case *drive.Block:
 		l.attachDrive(e, block)
-	} else if channel := e.fields.Get("channel"); channel.Exists() {
-		l.linkChannel(e, channel)
+	case *device.Block: // its channel is a multiplexer's
+	default:
+		if channel := e.fields.Get("channel"); channel.Exists() {
+			l.linkChannel(e, channel)
+		}
 	}
 }
 

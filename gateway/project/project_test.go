@@ -14,12 +14,14 @@ import (
 )
 
 func TestVersion1StillOpens(t *testing.T) {
-	p, err := project.Load("testdata/version1", project.Options{Purpose: project.DryRun})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if err := playground.Test(t.Context(), p, playground.TestOptions{Results: t.Output()}); err != nil || len(p.Warnings) > 0 {
-		t.Errorf("%v\n%s", err, p.Warnings.Error())
+	for _, name := range []string{"version1", "version1-protocols"} {
+		p, err := project.Load("testdata/"+name, project.Options{Purpose: project.DryRun})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := playground.Test(t.Context(), p, playground.TestOptions{Results: t.Output()}); err != nil || len(p.Warnings) > 0 {
+			t.Errorf("%v\n%s", err, p.Warnings.Error())
+		}
 	}
 }
 

@@ -37,10 +37,10 @@ type job struct {
 
 // An agenda is a unit's jobs.
 type agenda struct {
-	jobs                       []*job
-	diagnose, measure, current *job
-	jobOf                      map[*point]*job
-	codes                      []byte // of the device variables behind PV, SV, TV and QV, as far as they are known
+	jobs                              []*job
+	diagnose, measure, current, watch *job
+	jobOf                             map[*point]*job
+	codes                             []byte // of the device variables behind PV, SV, TV and QV, as far as they are known
 }
 
 func always(d time.Duration) func() time.Duration { return func() time.Duration { return d } }
@@ -91,8 +91,8 @@ func (u *unit) plan() {
 		}
 		j.points, u.jobOf[p] = append(j.points, p), j
 	}
-	watch := &job{every: u.while(wire.ConfigurationChanged, flaggedEvery, statusEvery), take: u.takeIdentity}
-	watch.due, u.jobs = time.Now().Add(watch.every()), append(u.jobs, watch)
+	u.watch = &job{every: u.while(wire.ConfigurationChanged, min(15*u.poll, flaggedEvery), statusEvery), take: u.takeIdentity}
+	u.watch.due, u.jobs = time.Now().Add(u.watch.every()), append(u.jobs, u.watch)
 }
 
 func (u *unit) takerOf(j *job) func(wire.Frame) error {
@@ -149,6 +149,7 @@ func (u *unit) takeStatus(status byte) {
 	// Either edge counts: the flag may have been reset by another master that made a change.
 	if changed&wire.ConfigurationChanged != 0 || changed&status&wire.ColdStart != 0 {
 		u.reconfigure()
+		u.watch.hurry()
 	}
 	for _, j := range []*job{u.diagnose, u.measure, u.current} {
 		j.hurry()

@@ -82,6 +82,7 @@ func (u *unit) variablesOf(f wire.Frame) ([]wire.Variable, error) {
 	if err != nil {
 		return nil, fmt.Errorf("command 9: %w", err)
 	}
+	u.Extended = extended
 	asked := u.measure.data
 	slots = slots[:min(len(slots), len(asked))]
 	for i, slot := range slots {
@@ -93,7 +94,6 @@ func (u *unit) variablesOf(f wire.Frame) ([]wire.Variable, error) {
 	if !slices.ContainsFunc(slots, func(v wire.Variable) bool { return v.Unit != wire.NotUsed || v.Status != wire.Absent.Status }) {
 		return nil, errNoSlots
 	}
-	u.Extended = extended
 	return slots, nil
 }
 

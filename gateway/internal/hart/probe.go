@@ -136,7 +136,7 @@ func (r prober) show(ctx context.Context, at place, id wire.Identity, keys ...st
 			fmt.Fprintf(r.out, "    # %s: %s\n", p.Name, strings.TrimSpace(shown(s)+" "+p.Units))
 		}
 	}
-	for _, line := range append([]string{"protocol: hart", "url: " + strconv.Quote(r.Endpoint.String())}, append(keys, "id: "+id.Address.String())...) {
+	for _, line := range append([]string{"protocol: hart", "url: " + strconv.Quote(r.String())}, append(keys, "id: "+id.Address.String())...) {
 		fmt.Fprintln(r.out, "   ", line)
 	}
 	heading := "    points:\n"

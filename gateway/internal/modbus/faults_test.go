@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/flexblock/ffb/gateway/internal/devicetest"
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
 	"github.com/flexblock/ffb/gateway/internal/modbus/server"
 	"github.com/flexblock/ffb/gateway/internal/serialport"
@@ -155,12 +156,12 @@ func spoilLine(t *testing.T, transport string, seed uint64, count func(string)) 
 		t.Fatal(err)
 	}
 	defer func() { _ = upstream.Close() }()
-	r, random := newRig(t, p.open(t, transport), alikeReads).start(), rand.New(rand.NewPCG(seed, 7))
+	r, random := newRig(t, p.open(t, transport), alikeReads).Start(), rand.New(rand.NewPCG(seed, 7))
 	for range transactionsEach {
 		var request []byte
 		select {
 		case request = <-p.requests:
-		case <-time.After(patience):
+		case <-time.After(devicetest.Patience):
 			t.Fatal("the driver has given up")
 		}
 		checkLabels(r, count) // the driver has published the reply before this request
@@ -187,14 +188,14 @@ func (p *proxy) fetch(t *testing.T, upstream net.Conn, request []byte) []byte {
 	return append([]byte{request[0], request[1], 0, 0, 0, byte(n - 2)}, reply[:n-2]...)
 }
 
-func checkLabels(r *rig, count func(string)) {
-	r.step()
-	r.cycle.Events = nil
+func checkLabels(r *devicetest.Rig, count func(string)) {
+	r.Step()
+	r.Cycle.Events = nil
 	for i, block := range r.Devices {
 		for _, point := range block.Spec().Points {
 			table, address := strings.TrimRight(point.Name, "0123456789"), 0
 			_, _ = fmt.Sscan(point.Name[len(table):], &address)
-			switch v := r.value(block.Tag() + "." + point.Name); {
+			switch v := r.Value(block.Tag() + "." + point.Name); {
 			case !v.Usable():
 				count("bad")
 			case v.Num == float64(label(i+1, register.Table(table), address)):

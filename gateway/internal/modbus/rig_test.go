@@ -1,112 +1,20 @@
 package modbus_test
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
-	"testing/fstest"
-	"time"
 
-	"github.com/flexblock/ffb/blocks"
-	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/gateway/internal/devicetest"
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
 	"github.com/flexblock/ffb/gateway/internal/modbus/server"
-	"github.com/flexblock/ffb/gateway/project"
 )
 
-// patience only ends a test that hangs.
-const patience = 3 * time.Minute
-
-// A rig runs a project's drivers, and its cycles by hand.
-type rig struct {
-	*testing.T
-	*project.Project
-	images map[string]*device.Image
-	cycle  blocks.Cycle
-}
-
-func load(text string) (*project.Project, error) {
-	return project.Load(".", project.Options{Files: fstest.MapFS{"ffb.yaml": {Data: []byte("version: 1\n" + text)}}})
-}
-
-func newRig(t *testing.T, url, text string) *rig {
+func newRig(t *testing.T, url, text string) *devicetest.Rig {
 	t.Helper()
-	p, err := load(strings.ReplaceAll(text, "AT", fmt.Sprintf("protocol: modbus, url: %q", url)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	r := &rig{T: t, Project: p, images: map[string]*device.Image{}}
-	for _, block := range p.Devices {
-		r.images[block.Tag()] = device.NewImage(block, nil)
-	}
-	return r
-}
-
-func (r *rig) start() *rig {
-	ctx, cancel := context.WithCancel(r.Context())
-	var drivers sync.WaitGroup
-	for _, driver := range r.Drivers {
-		drivers.Go(func() { driver.Run(ctx, r.images) })
-	}
-	r.Cleanup(func() { cancel(); drivers.Wait() })
-	return r
-}
-
-func (r *rig) step() {
-	for _, image := range r.images {
-		image.Load()
-	}
-	r.Control.Execute(&r.cycle)
-	for _, image := range r.images {
-		image.Store()
-	}
-	r.cycle.Now += 10 * time.Millisecond
-}
-
-func (r *rig) until(condition func() bool) {
-	r.Helper()
-	for began := time.Now(); ; time.Sleep(time.Millisecond) {
-		if r.step(); condition() {
-			return
-		} else if time.Since(began) > patience {
-			r.Fatalf("it never came about; the events are %v", r.cycle.Events)
-		}
-	}
-}
-
-func (r *rig) slot(name string) blocks.Slot {
-	slot, err := r.Directory().Slot(name)
-	if err != nil {
-		r.Fatal(err)
-	}
-	return slot
-}
-
-func (r *rig) value(name string) blocks.Value { return r.slot(name).Value() }
-
-func (r *rig) await(name string, n float64) {
-	r.Helper()
-	r.until(func() bool { v := r.value(name); return v.Status.IsGood() && v.Num == n })
-}
-
-func (r *rig) awaitAlarm(text string) {
-	r.Helper()
-	r.until(func() bool {
-		return slices.ContainsFunc(r.cycle.Events, func(e blocks.Event) bool { return e.Kind == blocks.EventAlarm && strings.Contains(e.Message, text) })
-	})
-}
-
-// write returns how a write ends.
-func (r *rig) write(name string, n float64) error {
-	slot := r.slot(name)
-	ticket, err := slot.Write(&r.cycle, blocks.Write{Value: blocks.Good(n)})
-	if err == nil {
-		r.until(func() (done bool) { done, err = slot.Outcome(ticket); return done })
-	}
-	return err
+	return devicetest.New(t, t.TempDir(), strings.ReplaceAll(text, "AT", fmt.Sprintf("protocol: modbus, url: %q", url)))
 }
 
 // A bank is a device whose registers hold their own address until they are written. It logs its requests.

@@ -126,7 +126,7 @@ func (p Probe) show(ctx context.Context, f *finder, variables []sighting, out io
 			return err
 		}
 	}
-	url := p.Endpoint.String()
+	url := p.String()
 	if p.Plain {
 		url += session.Plain
 	}

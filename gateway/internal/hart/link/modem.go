@@ -81,7 +81,7 @@ func (m *modem) read() {
 
 func (m *modem) close() {
 	close(m.closing)
-	for range m.received { //nolint:revive // the library's Close must not meet its Read
+	for range m.received { // the library's Close must not meet its Read
 	}
 	_ = m.port.Close()
 	m.guard.Closed()
@@ -177,7 +177,7 @@ func (m *modem) exchange(ctx context.Context, request wire.Frame, preambles int,
 		}
 	}
 	if m.scanner.Spoilt > 0 {
-		failure = errors.New("the reply is garbled; check the wiring, and that no two devices share a polling address")
+		failure = errors.New("only noise or a garbled reply came; check the wiring, the address, and that no two devices share it")
 	}
 	return wire.Frame{}, failure
 }

@@ -53,7 +53,7 @@ type envelope struct {
 func openSession(ctx context.Context, settings Settings, burst func(wire.Frame)) (transport, error) {
 	s := &session{Settings: settings, burst: burst, received: make(chan envelope, 64), closing: make(chan struct{})}
 	if err := s.dial(ctx); err != nil {
-		return nil, network.ExplainDial(s.Endpoint.String(), "HART-IP", err)
+		return nil, network.ExplainDial(s.String(), "HART-IP", err)
 	}
 	go s.read()
 	if err := s.initiate(ctx); err != nil {

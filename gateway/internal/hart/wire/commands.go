@@ -26,8 +26,11 @@ const (
 	SubscribeToBursts = 533
 )
 
-// The codes by which command 9 asks for the percent of range, the current, and the first of PV, SV, TV and QV.
-const CodePercent, CodeCurrent, CodePV = 244, 245, 246
+// The codes by which command 9 asks for the percent of range, which follows the device's own, and the first of PV, SV, TV and QV.
+const (
+	CodePercent = 244
+	CodePV      = 246
+)
 
 // ErrShort is the error for a reply with less data than its command calls for.
 var ErrShort = errors.New("the reply is too short")

@@ -5,8 +5,11 @@ import (
 	"errors"
 )
 
-// MinPreambles is the least that a sender puts before a frame, and MaxPreambles the most.
-const MinPreambles, MaxPreambles = 5, 20
+// The least and the most preambles that a sender puts before a frame.
+const (
+	MinPreambles = 5
+	MaxPreambles = 20
+)
 
 var synchronising = []byte{0xFF, 0xFF}
 

@@ -11,8 +11,11 @@ import (
 // A Unit is the code of an engineering unit.
 type Unit byte
 
-// NotUsed is the unit of a variable that the device does not have, and NoUnit that of a bare number.
-const NotUsed, NoUnit Unit = 250, 251
+// The units of a variable that the device does not have, and of a bare number.
+const (
+	NotUsed Unit = 250
+	NoUnit  Unit = 251
+)
 
 var unitNames = map[Unit]string{
 	1: "inH2O", 2: "inHg", 3: "ftH2O", 4: "mmH2O", 5: "mmHg", 6: "psi", 7: "bar", 8: "mbar", 10: "kg/cm2", 11: "Pa", 12: "kPa", 13: "torr", 14: "atm", 237: "MPa",

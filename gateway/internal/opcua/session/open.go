@@ -55,7 +55,7 @@ func Open(ctx context.Context, settings Settings) (*Session, error) {
 	defer cancel()
 	asking, cancel := context.WithTimeout(ctx, s.Timeout)
 	defer cancel()
-	endpoints, err := opcua.GetEndpoints(asking, s.Endpoint.String(), opcua.RequestTimeout(s.Timeout))
+	endpoints, err := opcua.GetEndpoints(asking, s.String(), opcua.RequestTimeout(s.Timeout))
 	if err != nil {
 		return nil, s.explainOpening(err)
 	}
@@ -64,7 +64,7 @@ func Open(ctx context.Context, settings Settings) (*Session, error) {
 		return nil, Refusal{error: err}
 	}
 	// The URL is the user's own: a server often announces a name that only it can resolve.
-	if s.client, err = opcua.NewClient(s.Endpoint.String(), plan.options...); err != nil {
+	if s.client, err = opcua.NewClient(s.String(), plan.options...); err != nil {
 		return nil, err
 	}
 	if err = s.logIn(ctx, plan); err == nil {
@@ -224,7 +224,7 @@ func (s *Session) logIn(ctx context.Context, p plan) error {
 func (s *Session) explainOpening(err error) error {
 	var failed *net.OpError
 	if errors.As(err, &failed) && failed.Op == "dial" || errors.As(err, new(*net.DNSError)) {
-		return network.ExplainDial(s.Endpoint.String(), "OPC UA", err)
+		return network.ExplainDial(s.String(), "OPC UA", err)
 	}
 	return s.explain(err)
 }
