@@ -220,6 +220,13 @@ func TestOPCUAWhatASubscriptionMissesIsRead(t *testing.T) {
 	p.do(`subscriptions()[0].applyOnMonitoredItem((item) => { item.recordValue = () => false }); set("Flow", 1); set("Constant", 2)`)
 	r.Ends(r.Write("D.RUN", 1), "")
 	r.Await("D.RUN", 1)
+	p.do(`globalThis.reads = 0; server.on("request", (r) => { if (r.nodesToRead?.some((n) => n.nodeId.value == "Run")) globalThis.reads++ })`)
+	r.Step()
+	reads := r.Reads("D.RUN")
+	r.Until(func() bool { return r.Reads("D.RUN") > reads+10 })
+	if got := p.do("return globalThis.reads > 5"); got != "true" {
+		t.Error("a value that the subscription has not seen is not polled")
+	}
 	p.do(`set("Run", false)`) // a pulse that was never sampled
 	r.Await("D.RUN", 0)
 	r.Await("D.NOROOM", 2)

@@ -3,6 +3,7 @@ package hart_test
 import (
 	"fmt"
 	"math"
+	"os/exec"
 	"strings"
 	"testing"
 
@@ -297,10 +298,17 @@ func TestSessionsAreKeptAliveAndOpenedAgain(t *testing.T) {
 	})
 }
 
-func TestAnUnpluggedModemLosesTheDevice(t *testing.T) {
+func TestTheModemRunsAt1200OddAndMayBeUnplugged(t *testing.T) {
 	on(t, "serial", func(t *testing.T, transport string, l *loop, _ *transmitter) {
 		r := l.start(t, transport, "D: {"+brisk+"}")
 		r.Await("D.PV", 1.5)
+		// A pseudo-terminal keeps the speed and the kind of parity, though it uses neither.
+		settings, err := exec.Command("stty", "-a", "-F", l.port).Output()
+		for _, want := range []string{"speed 1200 ", " parodd ", " cs8 ", " -cstopb ", " inpck "} {
+			if !strings.Contains(string(settings), want) {
+				t.Errorf("the port lacks%s: %s, %v", want, settings, err)
+			}
+		}
 		l.change(l.forget)
 		r.AwaitAlarm("plug")
 		r.AwaitStatus("D.PV", blocks.BadCommLastValue)

@@ -129,6 +129,7 @@ type loop struct {
 	sync.Mutex
 	devices []*transmitter
 	log     []string
+	port    string
 	// tamper may put other frames in the place of a reply.
 	tamper func(command int, reply []byte) [][]byte
 	// push sends a frame unasked.
@@ -191,7 +192,7 @@ func (l *loop) serveSerial(t *testing.T) string {
 	l.push = func(frame []byte) {
 		_, _ = line.Write(pack(noises[random.IntN(len(noises))], bytes.Repeat([]byte{0xFF}, 2+random.IntN(4)), frame, noises[random.IntN(3)]))
 	}
-	l.forget = func() { _ = line.Close() }
+	l.port, l.forget = line.Path, func() { _ = line.Close() }
 	go func() {
 		for in, preambles := bufio.NewReader(line), 0; ; preambles++ {
 			delimiter, err := in.ReadByte()

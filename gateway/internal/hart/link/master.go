@@ -77,10 +77,10 @@ type call struct {
 // A Master takes turns between its callers.
 type Master struct {
 	Settings
-	burst         func(Answer)
-	writes, reads chan *call
-	waiting       chan struct{}
-	ended         chan struct{}
+	burst   func(Answer)
+	turns   turns
+	waiting chan struct{}
+	ended   chan struct{}
 
 	line     transport // nil while it is closed
 	openings int
@@ -90,15 +90,11 @@ type Master struct {
 	owing map[Target]bool
 }
 
-const (
-	reopenPause = 200 * time.Millisecond
-	queueLength = 1024
-)
+const reopenPause = 200 * time.Millisecond
 
 // Start runs a master until ctx ends. burst must not block.
 func Start(ctx context.Context, s Settings, burst func(Answer)) *Master {
-	m := &Master{Settings: s, burst: burst, writes: make(chan *call, queueLength), reads: make(chan *call, queueLength),
-		waiting: make(chan struct{}, 1), ended: make(chan struct{}), owing: map[Target]bool{}}
+	m := &Master{Settings: s, burst: burst, turns: newTurns(), waiting: make(chan struct{}, 1), ended: make(chan struct{}), owing: map[Target]bool{}}
 	go m.run(ctx)
 	return m
 }
@@ -106,25 +102,29 @@ func Start(ctx context.Context, s Settings, burst func(Answer)) *Master {
 // Wait returns when the master has ended, and has closed its line.
 func (m *Master) Wait() { <-m.ended }
 
-// Ask makes a transaction. A refusal is an answer too.
-func (m *Master) Ask(q Query) (Answer, error) {
-	c, queue := &call{Query: q, done: make(chan struct{})}, m.reads
+// once waits for a turn on the line.
+func (m *Master) once(q Query) (Answer, error) {
+	c, queue := &call{Query: q, done: make(chan struct{})}, m.turns.reads
 	if q.Write {
-		queue = m.writes
+		queue = m.turns.writes
 	}
 	select {
 	case queue <- c:
 	case <-m.ended:
 	}
-	select {
-	case m.waiting <- struct{}{}:
-	default:
-	}
+	m.wake()
 	select {
 	case <-c.done:
 		return c.answer, c.err
 	case <-m.ended:
 		return Answer{}, context.Canceled
+	}
+}
+
+func (m *Master) wake() {
+	select {
+	case m.waiting <- struct{}{}:
+	default:
 	}
 }
 
@@ -134,18 +134,16 @@ func (m *Master) run(ctx context.Context) {
 	defer release()
 	defer m.hangUp()
 	for ctx.Err() == nil {
-		var c *call
-		switch {
-		case len(m.writes) > 0:
-			c = <-m.writes
-		case len(m.reads) > 0:
-			c = <-m.reads
-		default:
+		c := m.turns.next(time.Now())
+		if c == nil {
 			m.idle(ctx)
 			continue
 		}
 		if c.err = m.ensureOpen(ctx, open); c.err == nil {
 			c.answer, c.err = m.transact(ctx, c.Query)
+		}
+		if m.turns.ended(c, time.Now(), m.Timeout) {
+			time.AfterFunc(m.Timeout, m.wake)
 		}
 		if ctx.Err() == nil {
 			close(c.done)

@@ -10,37 +10,41 @@ import (
 	"github.com/flexblock/ffb/gateway/internal/hart/wire"
 )
 
-// transact repeats a query as often as it allows.
+// Ask makes a transaction, and repeats it as often as the query allows. A refusal is an answer too.
+func (m *Master) Ask(q Query) (Answer, error) {
+	for failures := 0; ; failures++ {
+		a, err := m.once(q)
+		switch a.Failures = failures; {
+		case err == nil, errors.As(err, new(Unreachable)), errors.Is(err, context.Canceled):
+			return a, err
+		case failures >= q.Retries, q.Write && !a.Code.Garbled():
+			return a, m.explain(q, err)
+		}
+	}
+}
+
 func (m *Master) transact(ctx context.Context, q Query) (a Answer, err error) {
 	// A reply names its command but not the request's data, so a late one could pass for that of another
 	// request. Devices answer in order: once command 0 is answered, nothing is owed.
 	if m.owing[q.Target] && len(q.Data) > 0 {
-		if a, err = m.transact(ctx, Query{Target: q.Target, Command: wire.ReadIdentity, Retries: q.Retries}); err != nil || a.Relayed {
+		if a, err = m.transact(ctx, Query{Target: q.Target, Command: wire.ReadIdentity}); err != nil || a.Relayed {
 			return a, err
 		}
 	}
-	for failures := 0; ; failures++ {
-		began := time.Now()
-		a, err = m.attempt(ctx, q)
-		a.At, a.Latency, a.Failures, a.Opening = time.Now(), time.Since(began), failures, m.openings
-		switch {
-		case errors.As(err, new(Unreachable)):
-			m.hangUp()
-			return a, err
-		case err != nil:
-			m.owing[q.Target] = true
-		case a.Code.Garbled():
-			err = errors.New(a.Code.String())
-		default:
-			if q.Command == wire.ReadIdentity && !a.Relayed {
-				delete(m.owing, q.Target)
-			}
-			return a, nil
-		}
-		if failures >= q.Retries || q.Write && !a.Code.Garbled() || ctx.Err() != nil {
-			return a, m.explain(q, err)
-		}
+	began := time.Now()
+	a, err = m.attempt(ctx, q)
+	a.At, a.Latency, a.Opening = time.Now(), time.Since(began), m.openings
+	switch {
+	case errors.As(err, new(Unreachable)):
+		m.hangUp()
+	case err != nil:
+		m.owing[q.Target] = true
+	case a.Code.Garbled():
+		err = errors.New(a.Code.String())
+	case q.Command == wire.ReadIdentity && !a.Relayed:
+		delete(m.owing, q.Target)
 	}
+	return a, err
 }
 
 func (m *Master) attempt(ctx context.Context, q Query) (Answer, error) {
