@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
+	"log"
 	"os"
 	"os/signal"
 	"strings"
@@ -40,6 +42,7 @@ type usageError struct{ error }
 var errReported = errors.New("already reported")
 
 func main() {
+	log.SetOutput(io.Discard) // the serial and OPC UA libraries write there what an alarm says better
 	parser := kong.Must(&commands{}, kong.Name("ffb"),
 		kong.Description("A flexible function block engine and gateway. Start with: ffb new DIR"),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 100}))

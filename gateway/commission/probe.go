@@ -76,6 +76,9 @@ func (p Probe) runner() (runner, error) {
 		return probe, cmp.Or(p.only("OPC UA", "count", "cert", "key", "security", "policy", "trust", "user", "password-file", "user-cert", "user-key", "node"), err)
 	}
 	_, _, err := p.settings()
+	if err != nil && !strings.Contains(p.URL, "://") {
+		err = fmt.Errorf("%w; HART takes hart-ip://HOST or serial:///dev/ttyUSB1, and OPC UA opc.tcp://HOST", err)
+	}
 	return modbusProbe{p}, cmp.Or(err, p.only("Modbus", "baud", "stop-bits", "parity", "cert", "key", "ca", "unit", "scan", "table", "address", "count", "register"))
 }
 
@@ -113,8 +116,10 @@ func (p Probe) forHART() (probe hart.Probe, err error) {
 	if probe.From, probe.To, probe.Widen = p.Address, p.Address, p.Address == 0 && !p.Scan; p.Scan {
 		probe.To = cmp.Or(p.ScanTo, wire.MaxPollingAddress)
 	}
-	if probe.From < 0 || probe.To < probe.From || probe.To > wire.MaxPollingAddress {
-		err = fmt.Errorf("polling addresses go from 0 to %d; --scan-to cannot be below --address", wire.MaxPollingAddress)
+	if probe.From < 0 || max(probe.From, probe.To) > wire.MaxPollingAddress {
+		err = fmt.Errorf("polling addresses go from 0 to %d", wire.MaxPollingAddress)
+	} else if probe.To < probe.From {
+		err = errors.New("--scan-to cannot be below --address")
 	}
 	return probe, err
 }

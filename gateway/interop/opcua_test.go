@@ -23,12 +23,12 @@ func TestOPCUAValuesStatusAndWrites(t *testing.T) {
 			BATCH: {node: "ns=2;s=Batch", type: string, access: readwrite}, LOCKED: {node: "ns=2;s=Locked", access: readwrite},
 			DELAY: {node: "ns=2;s=Delay", access: readwrite, max: 1000}, GONE: {node: "ns=2;s=Gone", access: write},
 			TYPO: {node: "/Line 1/Flwo"}, LIST: {node: "ns=2;s=List"}, TEXT: {node: "ns=2;s=Batch"}, FOLDER: {node: "/Line 1"},
-			NOID: {node: "ns=2;i=999999"}, NOURI: {node: "nsu=urn:plnt;s=Flow"}}}`, subscribe)).Start()
+			FLAG: {node: "ns=2;s=Flow", type: bool}, NOID: {node: "ns=2;i=999999"}, NOURI: {node: "nsu=urn:plnt;s=Flow"}}}`, subscribe)).Start()
 		for name, want := range map[string]float64{"FLOW": 12.5, "BYURI": 7, "BYPATH": 200, "SPEED": -12.3, "LOCKED": 1} {
 			r.Await("D."+name, want)
 		}
 		for _, alarm := range []string{"TYPO: Line 1 holds no Flwo; did you mean Flow?", "LIST: ns=2;s=List is an array", "TEXT: ns=2;s=Batch holds text",
-			"FOLDER: /Line 1 is no variable", "NOID: the server has no node", "NOURI: the server has no namespace urn:plnt"} {
+			"FLAG: ns=2;s=Flow holds 12.5, which is no bool", "FOLDER: /Line 1 is no variable", "NOID: the server has no node", "NOURI: the server has no namespace urn:plnt"} {
 			r.AwaitAlarm(alarm)
 		}
 		if got := p.do("return subscriptions().length"); got != "1" { // the first rig's, which is still running

@@ -125,6 +125,7 @@ func (l *loader) loadYAML(name string) error {
 	l.feedFromSimulatedDrives(listed)
 	for _, e := range l.entries {
 		l.warnOfOpenInputs(e)
+		l.checkWiring(e)
 	}
 	return nil
 }

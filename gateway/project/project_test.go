@@ -109,3 +109,25 @@ func FuzzLoad(f *testing.F) {
 		}
 	})
 }
+
+func TestWiringThatWouldMislead(t *testing.T) {
+	const devices = `version: 1
+devices:
+  LT: {protocol: hart, url: "serial:///dev/ttyUSB9", points: {PV: {units: m}}}
+  PLC: {protocol: opcua, url: "opc.tcp://plc", points: {B: {node: /B, access: readwrite}}`
+	for rest, want := range map[string]string{
+		"}\nblocks: {A: {type: AI, channel: LT.PV, params: {XD_SCALE: [0, 2000, mm]}}}": "LT.PV is in m, and the XD_SCALE of A in mm",
+		", links: {B: W.OUT_D}}\nblocks: {W: {type: Watchdog, links: {IN_D: PLC.B}}}":   "would hear its own write in PLC.B",
+		"}\n  M: {protocol: modbus, url: \"rtu:///dev/ttyUSB9\"}":                       "a hart device is on this serial port too",
+		"}\n  H: {protocol: hart, url: \"serial:///dev/ttyUSB8\", timeout: 50ms}":       "may take 257ms",
+		", poll: 500}": "write 500ms",
+	} {
+		p, err := load(devices+rest, project.Options{})
+		if err == nil {
+			err = p.Warnings
+		}
+		if !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %v", rest, err)
+		}
+	}
+}

@@ -169,7 +169,11 @@ func (f Fields) Over(other Fields) func(key string) Node {
 func (f Fields) Need(key, example string) Node {
 	node := f.Get(key)
 	if !node.Exists() && (f.IsMap() || !f.Exists()) {
-		node.Errorf("%s needs a %s; add one like %s: %s", f.name, key, key, example)
+		article := "a"
+		if strings.ContainsAny(key[:1], "aeio") {
+			article = "an"
+		}
+		node.Errorf("%s needs %s %s; add one like %s: %s", f.name, article, key, key, example)
 	}
 	return node
 }

@@ -101,6 +101,9 @@ func (n Node) Duration(fallback, low, high time.Duration) time.Duration {
 		n.Errorf("%s must be from %s to %s, not %s", n.name, low, high, d)
 		return fallback
 	}
+	if _, bare := source.ParseNumber(text); bare && d >= 100*time.Second && strings.EqualFold(n.name, "poll") {
+		n.Warnf("a bare number means seconds; write %sms, or %[1]ss if that is meant", text)
+	}
 	return d
 }
 

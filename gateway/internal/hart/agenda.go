@@ -125,6 +125,8 @@ func (u *unit) takeIdentity(f wire.Frame) error {
 	}
 	if id.Changes != u.Changes {
 		u.reconfigure()
+	} else if u.measure.command != wire.ReadVariables { // it may have refused the better one only while it was starting
+		u.restartMeasuring()
 	}
 	u.Changes, u.Extended = id.Changes, id.Extended
 	return u.recognise(id)
@@ -178,9 +180,11 @@ func (u *unit) do(j *job) error {
 	if errors.Is(err, errReopened) || errors.As(err, new(link.Unreachable)) {
 		return err
 	}
-	if j.unanswered = err != nil; j.unanswered { // the device may be gone, or just not answer this command
+	if err != nil && !j.unanswered { // at once, and with no alarm yet
 		u.fail(j, blocks.BadCommLastValue, nil)
 		u.publish()
+	}
+	if j.unanswered = err != nil; j.unanswered { // the device may be gone, or just not answer this command
 		if gone := u.confirm(); gone != nil {
 			return err
 		}
@@ -217,7 +221,7 @@ func (u *unit) settle(j *job, a link.Answer) error {
 		u.repeatSettings()
 	case err == nil:
 	case j == u.measure && (a.Code.Lasting() || errors.Is(err, errNoSlots)) && u.measureOtherwise():
-	case a.Code.Lasting():
+	case a.Code.Lasting() && j != u.measure:
 		for _, p := range j.points {
 			u.lack(p, err.Error())
 		}
@@ -246,7 +250,9 @@ func (u *unit) fail(j *job, status blocks.Status, cause error) {
 		u.add(p, blocks.Value{Status: status}, "", problem)
 	}
 	if j == u.measure {
-		u.quality = [dynamicCount]blocks.Status{status, status, status, status}
+		for i := range u.quality {
+			u.quality[i] = justNow(status)
+		}
 	}
 	pause := min(j.every(), refusedEvery)
 	if j.setting || j == u.diagnose {

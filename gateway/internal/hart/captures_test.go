@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/hart/link"
 	"github.com/flexblock/ffb/gateway/internal/hart/wire"
@@ -29,6 +30,7 @@ func interpret(f wire.Frame, revision int) map[string]device.Reading {
 		u.measure.request = request{command: f.Command}
 	}
 	u.assumeQuality()
+	u.pv = justNow(blocks.GoodNonCascade)
 	for _, j := range u.jobs {
 		if j.command == f.Command && f.Code.HasData() {
 			_ = j.take(f)

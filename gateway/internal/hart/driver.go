@@ -69,6 +69,9 @@ func (d *Driver) Add(tag string, entry, profile config.Node) device.Spec {
 	get := own.Over(inherited)
 	d.readLine(tag, own)
 	d.settings.Timeout = max(d.settings.Timeout, get("timeout").Duration(d.settings.UsualTimeout(), time.Millisecond, time.Minute))
+	if least := 257 * time.Millisecond; d.settings.Scheme == link.Serial && d.settings.Timeout < least {
+		get("timeout").Warnf("a device may take %s to answer; lengthen the timeout", least)
+	}
 	dev := &described{tag: tag, retries: get("retries").Int(3, 0, 10),
 		poll: get("poll").Duration(time.Second, time.Millisecond, day), maxAge: get("max_age").Duration(0, time.Millisecond, 7*day)}
 	dev.readPlace(own)

@@ -1,6 +1,7 @@
 package hart_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os/exec"
@@ -50,7 +51,7 @@ func TestStatus(t *testing.T) {
 	}{
 		"malfunction":    {func(d *transmitter) { d.status = 0x80 }, blocks.BadDevice, blocks.BadDevice, blocks.BadDevice, "malfunction"},
 		"failure":        {func(d *transmitter) { d.extended = 0x08 }, blocks.BadDevice, blocks.BadDevice, blocks.BadDevice, "failure"},
-		"NaN":            {func(d *transmitter) { d.pv = math.NaN() }, blocks.BadSensor, good, good, ""},
+		"NaN":            {func(d *transmitter) { d.pv = math.NaN() }, blocks.BadSensor, good, blocks.BadSensor, ""},
 		"no current":     {func(d *transmitter) { d.current = math.NaN() }, good, good, blocks.BadSensor, ""},
 		"bad variable":   {func(d *transmitter) { d.quality = 0 }, blocks.BadSensor, good, blocks.BadSensor, ""},
 		"poor, low":      {func(d *transmitter) { d.quality = 0x50 }, blocks.UncertainInaccurate | low, good, blocks.UncertainInaccurate, ""},
@@ -65,9 +66,12 @@ func TestStatus(t *testing.T) {
 			d.own = func(command int, _ []byte) []byte {
 				return map[int][]byte{9: pack(8, 0, 246, 0, 45, 1.5, 0xC0)}[command]
 			}
-		}, blocks.UncertainLastValue, blocks.BadConfiguration, good, ""},
+		}, blocks.UncertainLastValue, blocks.BadConfiguration, blocks.UncertainLastValue, ""},
 		"a passing error must not lead to a command without status": {func(d *transmitter) {
 			d.own = func(command int, _ []byte) []byte { return map[int][]byte{9: pack(6)}[command] }
+		}, blocks.BadDevice, blocks.BadDevice, blocks.BadDevice, ""},
+		"nor a command 9 that has gone": {func(d *transmitter) {
+			d.own = func(command int, _ []byte) []byte { return map[int][]byte{9: pack(64)}[command] }
 		}, blocks.BadDevice, blocks.BadDevice, blocks.BadDevice, ""},
 		"other variables than were asked for": {func(d *transmitter) {
 			d.own = func(command int, _ []byte) []byte {
@@ -257,7 +261,47 @@ func TestBurstsAreDataAndNeverReplies(t *testing.T) {
 	})
 }
 
-// The device answers each third request only when the next one comes.
+func TestABorrowedStatusGrowsOld(t *testing.T) {
+	on(t, "tcp", func(t *testing.T, transport string, l *loop, d *transmitter) {
+		r := l.start(t, transport, "D: {"+brisk+", max_age: 300ms}")
+		r.Await("D.PERCENT", 75)
+		l.change(func() { d.own = func(command int, _ []byte) []byte { return map[int][]byte{9: pack(32)}[command] } })
+		r.AwaitStatus("D.PERCENT", blocks.BadCommLastValue)
+		r.Until(func() bool {
+			l.change(func() { l.push(d.burst(3, pack(0, 8.0, 45, 0.5))) })
+			return r.Value("D.PV").Status == blocks.BadCommLastValue
+		})
+	})
+}
+
+func TestACommandThatIsNeverAnsweredRaisesOneAlarm(t *testing.T) {
+	on(t, "tcp", func(t *testing.T, transport string, l *loop, _ *transmitter) {
+		l.tamper = func(command int, reply []byte) [][]byte { return map[bool][][]byte{true: {reply}}[command != 9] }
+		r := l.start(t, transport, "D: {AT, poll: 5ms, timeout: 300ms, retries: 1}")
+		r.AwaitAlarm("cannot read PV: the device answers command 0, but not 9")
+		asked, events := l.count("command 9"), len(r.Cycle.Events)
+		if r.Until(func() bool { return l.count("command 9") > asked+2 }); len(r.Cycle.Events) > events && r.Value("D.COMM.OUTAGES").Num == 0 {
+			t.Errorf("the events are %v", r.Cycle.Events)
+		}
+	})
+}
+
+func TestAMeasurementComesBetweenTwoWrites(t *testing.T) {
+	on(t, "serial", func(t *testing.T, transport string, l *loop, d *transmitter) {
+		r := l.start(t, transport, "D: {"+brisk+", points: {TAG: {access: readwrite}, DESCRIPTOR: {access: readwrite}}}")
+		r.AwaitText("D.TAG", "ABCD")
+		l.change(func() { d.status = 0x40 })
+		_, err := r.Slot("D.TAG").Write(&r.Cycle, blocks.Write{Value: blocks.Good(0), Text: "A"})
+		r.Ends(errors.Join(err, r.WriteText("D.DESCRIPTOR", "B")), "")
+		l.change(func() {
+			if between := strings.Split(strings.Join(l.log, " "), "command 18")[1]; !strings.Contains(between, "command 9") || !strings.Contains(between, "command 2:") {
+				t.Errorf("between them came%s", between)
+			}
+		})
+	})
+}
+
+// The device answers each fifth request only when the next one comes.
 func TestALateReplyIsNotTakenForThatOfAnotherRequest(t *testing.T) {
 	on(t, "serial", func(t *testing.T, transport string, l *loop, d *transmitter) {
 		d.own = func(command int, data []byte) []byte { return map[int][]byte{130: pack(0, data)}[command] }

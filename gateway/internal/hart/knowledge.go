@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/device"
@@ -14,6 +15,7 @@ import (
 // knowledge turns a device's replies into readings. It does no I/O.
 type knowledge struct {
 	points []*point
+	oldest time.Duration // that a measurement may grow
 	// units are those that the points first came in. They outlast an outage.
 	units    map[*point]wire.Unit
 	readings []device.Reading // not yet published
@@ -28,11 +30,31 @@ type condition struct {
 	side             blocks.Status // at which the current is saturated
 	reversed         bool          // the current falls as PV rises
 	// quality is each variable's status in the latest command 9, for commands 1 and 3 carry none.
-	quality [dynamicCount]blocks.Status
+	quality [dynamicCount]recent
+	// pv is what PV was last given. The current and the percent follow it.
+	pv recent
+}
+
+// A recent status was said of one value and is lent to another, so it grows old as that one does.
+type recent struct {
+	status blocks.Status
+	at     time.Time
+}
+
+func justNow(status blocks.Status) recent { return recent{status, time.Now()} }
+
+func (k *knowledge) still(r recent) blocks.Status {
+	if time.Since(r.at) > k.oldest {
+		return min(r.status, blocks.BadCommLastValue)
+	}
+	return r.status
 }
 
 func (k *knowledge) add(p *point, v blocks.Value, text, problem string) {
 	k.readings = append(k.readings, device.Reading{Point: p.index, Value: v, Text: text, Problem: problem})
+	if p.index == pvIndex {
+		k.pv = justNow(v.Status)
+	}
 }
 
 // lack makes a point Bad that the device does not have.
@@ -114,7 +136,7 @@ func (k *knowledge) takeVariable(p *point, v wire.Variable, status blocks.Status
 
 // takeDynamic takes PV, SV, TV or QV.
 func (k *knowledge) takeDynamic(i int, v wire.Variable, code wire.Code) {
-	status := worse(k.health(code), k.quality[i])
+	status := worse(k.health(code), k.still(k.quality[i]))
 	if i == 0 && k.status&wire.PVOutOfLimits != 0 {
 		status = worse(status, blocks.UncertainRange)
 	}
@@ -135,8 +157,8 @@ func (k *knowledge) takeDynamic(i int, v wire.Variable, code wire.Code) {
 // assumeQuality stands in for command 9, where the device has none. It cannot tell which variable is out of limits.
 func (k *knowledge) assumeQuality() {
 	for i := range k.quality {
-		if k.quality[i] = blocks.GoodNonCascade; i > 0 && k.status&wire.OtherOutOfLimits != 0 {
-			k.quality[i] = blocks.UncertainRange
+		if k.quality[i] = justNow(blocks.GoodNonCascade); i > 0 && k.status&wire.OtherOutOfLimits != 0 {
+			k.quality[i].status = blocks.UncertainRange
 		}
 	}
 }
@@ -158,8 +180,7 @@ func (k *knowledge) takeCurrent(f wire.Frame) error {
 	if k.status&wire.PVOutOfLimits != 0 {
 		status = worse(status, blocks.UncertainRange)
 	}
-	// Both follow PV, except a fixed current.
-	following := worse(status, k.quality[0].Substatus()|k.side)
+	following := worse(status, k.still(k.pv).Substatus()|k.side)
 	if f.Command == wire.ReadCurrent {
 		k.add(k.points[percentIndex], measured(percent, following), "", "")
 	}

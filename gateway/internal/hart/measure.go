@@ -28,6 +28,8 @@ func (u *unit) measureOtherwise() bool {
 	switch j := u.measure; {
 	case j.data == dynamicCodes && u.learnCodes():
 		j.data = string(u.codes)
+	case u.givesStatus: // and one that has given it is not read without it
+		return false
 	case j.command == wire.ReadVariables:
 		j.request = request{command: wire.ReadDynamic}
 	case j.command == wire.ReadDynamic:
@@ -63,7 +65,7 @@ func (u *unit) takeMeasurement(f wire.Frame) error {
 			v = variables[i]
 		}
 		if f.Command == wire.ReadVariables {
-			u.quality[i] = variableStatus(v.Status)
+			u.quality[i] = justNow(variableStatus(v.Status))
 		}
 		u.takeDynamic(i, v, f.Code)
 	}
@@ -94,6 +96,7 @@ func (u *unit) variablesOf(f wire.Frame) ([]wire.Variable, error) {
 	if !slices.ContainsFunc(slots, func(v wire.Variable) bool { return v.Unit != wire.NotUsed || v.Status != wire.Absent.Status }) {
 		return nil, errNoSlots
 	}
+	u.givesStatus = true
 	return slots, nil
 }
 
@@ -158,7 +161,7 @@ func (u *unit) hearSlots(f wire.Frame) {
 		}
 		for i := range dynamicCount {
 			if v.Code == dynamicCodes[i] || i < len(u.codes) && v.Code == u.codes[i] {
-				u.quality[i] = variableStatus(v.Status)
+				u.quality[i] = justNow(variableStatus(v.Status))
 				u.takeDynamic(i, v, f.Code)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/hart/link"
 	"github.com/flexblock/ffb/gateway/internal/hart/wire"
@@ -25,10 +26,12 @@ type unit struct {
 	bursts chan link.Answer
 
 	// known is the long address of the only device that counts: the project's, or else the first that answered.
-	known    wire.Address
-	target   link.Target
-	opening  int
-	latestAt time.Time // of the newest measurement
+	known       wire.Address
+	givesStatus bool // it has answered command 9
+	target      link.Target
+	followed    blocks.Status // of PV, when the current was last asked to follow it
+	opening     int
+	latestAt    time.Time // of the newest measurement
 	agenda
 }
 
@@ -39,7 +42,7 @@ var (
 
 func newUnit(dev *described, l *line, image *device.Image) *unit {
 	u := &unit{described: dev, line: l, image: image, known: dev.id, wake: make(chan struct{}, 1), bursts: make(chan link.Answer, 16)}
-	u.knowledge = knowledge{points: dev.points, units: map[*point]wire.Unit{}}
+	u.knowledge = knowledge{points: dev.points, oldest: dev.spec[pvIndex].MaxAge, units: map[*point]wire.Unit{}}
 	image.Notify(u.wake)
 	return u
 }
@@ -152,10 +155,17 @@ func (u *unit) serve(ctx context.Context) error {
 	for ctx.Err() == nil {
 		if command, ok := u.image.Next(); ok {
 			u.image.Done(command, u.write(command))
+			if err := u.catchUp(); err != nil {
+				return err
+			}
 		}
 		j := slices.MinFunc(u.jobs, func(a, b *job) int { return a.due.Compare(b.due) })
 		if wait := time.Until(j.due); wait <= 0 {
-			if err := u.do(j); err != nil {
+			err := u.do(j)
+			if err == nil && j.setting {
+				err = u.catchUp()
+			}
+			if err != nil {
 				return err
 			}
 		} else if u.image.Idle() {
@@ -176,9 +186,25 @@ func (u *unit) serve(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// catchUp measures between two writes or settings, a row of which would let the measurements grow too old on a modem.
+func (u *unit) catchUp() error {
+	for _, j := range u.jobs {
+		if u.publish(); !j.setting && !time.Now().Before(j.due) {
+			if err := u.do(j); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 func (u *unit) publish() {
 	if len(u.readings) == 0 {
 		return
+	}
+	if u.pv.status != u.followed {
+		u.followed = u.pv.status
+		u.current.hurry()
 	}
 	u.addDiagnostics()
 	u.image.Publish(u.readings)
@@ -214,7 +240,7 @@ func (u *unit) ask(how func(link.Query) (link.Answer, error), q link.Query) (lin
 
 // confirm returns an error unless the known device is still there.
 func (u *unit) confirm() error {
-	a, err := u.ask(u.line.Insist, link.Query{Command: wire.ReadIdentity})
+	a, err := u.ask(u.line.Insist, link.Query{Command: wire.ReadIdentity, Retries: min(u.retries, 1)})
 	if err == nil {
 		err = a.Refusal(wire.ReadIdentity)
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/datum"
 	"github.com/flexblock/ffb/gateway/internal/opcua/session"
+	"github.com/flexblock/ffb/lang/source"
 )
 
 // types holds the standard's first twelve, by their numbers less one.
@@ -114,6 +115,8 @@ func (p *point) reading(v *ua.DataValue) device.Reading {
 		return p.trouble(p.text + " holds a number; leave type: string out")
 	case isText:
 		r.Text = text
+	case p.Type == datum.Bool && n != 0 && n != 1, p.Type.Whole() && math.Abs(n-math.Round(n)) > 0:
+		return p.trouble(fmt.Sprintf("%s holds %s, which is no %s; correct the point's type, or leave it out", p.text, source.FormatNumber(n), p.Type))
 	case !(math.Abs(p.Scaled(n)) <= math.MaxFloat64):
 		r.Status = blocks.BadSensor
 	default:

@@ -162,7 +162,7 @@ func (s *Session) plan(endpoints []*ua.EndpointDescription) (p plan, err error) 
 }
 
 func (s *Session) planLogin(p *plan, e ua.EndpointDescription) (err error) {
-	kind, advice := ua.UserTokenTypeAnonymous, "wants a login; give user and password, or user_certificate"
+	kind, advice := ua.UserTokenTypeAnonymous, "wants a login; give user and password, or user_certificate, or in ffb probe --user"
 	if s.User != "" {
 		kind, advice = ua.UserTokenTypeUserName, "takes no login by user name; turn that on in the server, or leave user out"
 	} else if s.UserFiles.Cert != "" {

@@ -40,10 +40,11 @@ devices:
       FLOW: {node: "ns=2;s=Flow", scale: 2, bias: 1, units: L/s}
       STATE: {node: "nsu=urn:plc;i=7", type: int32, values: {0: idle, 1: busy}, access: readwrite, safe: idle, refresh: 1s}
       BEAT: {node: "/Line 1/3:Beat", type: bool, access: readwrite, min: 0, max: 1}
+      ECHO: {node: "ns=3;b=AQI="}
     links: {BEAT: Dog.OUT_D}
   Other: {protocol: opcua, url: "opc.tcp://plc", user_certificate: {cert: me.pem, key: me.key}}
   Third: {protocol: opcua, url: "opc.tcp://127.0.0.1?security=none", user: me, password: "${FFB_NOT_SET}"}
 blocks:
-  Dog: {type: Watchdog, params: {TIMEOUT: 0.5s, INTERVAL: 0.1s, INVERT: on, LATCH: off, FSTATE_VAL: 3}, links: {IN_D: PLC.BEAT, IN: Loop.PV}}
+  Dog: {type: Watchdog, params: {TIMEOUT: 0.5s, INTERVAL: 0.1s, INVERT: on, LATCH: off, FSTATE_VAL: 3}, links: {IN_D: PLC.ECHO, IN: Loop.PV}}
 simulation:
-  points: {Loop.PV: 21, Loop.TOTAL: 4, PLC.TOTAL: 5, Loop.DEVICE_STATUS: current fixed}
+  points: {Loop.PV: 21, Loop.TOTAL: 4, PLC.TOTAL: 5, PLC.ECHO: PLC.BEAT, Loop.DEVICE_STATUS: current fixed}
