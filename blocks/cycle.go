@@ -42,7 +42,8 @@ type Event struct {
 	Kind     EventKind
 	Step     string
 	Message  string
-	Priority int // of an alarm
+	Priority int    // of an alarm
+	Who      string // made the write, or gave the answer
 }
 
 // Emit records e at the cycle's time. Nothing is recorded while settling.

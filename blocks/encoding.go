@@ -2,13 +2,14 @@ package blocks
 
 import (
 	"encoding/binary"
+	"errors"
 	"math"
 	"math/bits"
 	"strings"
 	"sync"
 )
 
-// Each saved value is one of these tags and its content.
+// Each saved value is one of these tags and its content. Stored state depends on their numbers.
 const (
 	tagFalse byte = iota
 	tagTrue
@@ -36,6 +37,28 @@ func (l *layout) find(name string) (int, bool) {
 	})
 	i, ok := l.index[name]
 	return i, ok
+}
+
+// Encode returns the state for storing. Blocks of one type mostly share their names.
+func (s *State) Encode() (names string, values []byte) { return s.layout.names, s.values }
+
+// A StateDecoder undoes [State.Encode]. The zero one is ready for use.
+type StateDecoder struct {
+	layouts map[string]*layout
+}
+
+// Decode returns the state, which keeps values.
+func (d *StateDecoder) Decode(names string, values []byte) (*State, error) {
+	if offsets, ok := scanValues(values); !ok || len(offsets) != strings.Count(names, "\n")+1 {
+		return nil, errors.New("a block's saved values do not match their names")
+	}
+	if d.layouts == nil {
+		d.layouts = map[string]*layout{}
+	}
+	if d.layouts[names] == nil {
+		d.layouts[names] = &layout{names: names}
+	}
+	return &State{layout: d.layouts[names], values: values}, nil
 }
 
 func appendBool(values []byte, b bool) []byte {
@@ -67,10 +90,10 @@ func appendFloats(values []byte, numbers []float64) []byte {
 	return values
 }
 
-// scanValues finds where each value starts.
-func scanValues(values []byte) []int {
+// scanValues finds where each value starts, and whether all are whole.
+func scanValues(values []byte) (offsets []int, ok bool) {
 	r := &valueReader{rest: values}
-	offsets := make([]int, 0, len(values)/3+1)
+	offsets = make([]int, 0, len(values)/3+1)
 	for len(r.rest) > 0 {
 		offsets = append(offsets, len(values)-len(r.rest))
 		switch r.take(1)[0] {
@@ -84,10 +107,10 @@ func scanValues(values []byte) []int {
 		case tagFloats:
 			r.floats(nil)
 		default:
-			return offsets
+			return offsets, false
 		}
 	}
-	return offsets
+	return offsets, !r.short
 }
 
 type valueReader struct {

@@ -59,8 +59,39 @@ func (t *Type) layoutOf(block Block, hash uint64) *layout {
 
 // Restore puts saved state into a block. What the state does not name stays as it is.
 func (s *State) Restore(b Block) {
-	(&State{layout: s.layout, values: s.values, offsets: scanValues(s.values)}).visit(b)
+	s.reader().visit(b)
 	b.Common().countAlarms()
+}
+
+func (s *State) reader() *State {
+	offsets, _ := scanValues(s.values)
+	return &State{layout: s.layout, values: s.values, offsets: offsets}
+}
+
+// RestoreUnacknowledged brings back only the alarms that wait for an operator, as past ones.
+func (s *State) RestoreUnacknowledged(block Block) {
+	b := block.Common()
+	s.reader().visitAlarms(b)
+	for _, a := range b.alarms {
+		a.active = false
+	}
+	b.countAlarms()
+}
+
+// Values returns a function that finds what was saved for a parameter, by its name.
+func (s *State) Values() func(name string) (w Write, ok bool) {
+	reader := s.reader()
+	own, universal, texts := reader.Under("param"), reader.Under("universal"), reader.Under("text")
+	return func(name string) (w Write, ok bool) {
+		group := own
+		if _, ok = group.find(name); !ok {
+			group = universal
+			_, ok = group.find(name)
+		}
+		group.Keep(name, &w.Value)
+		texts.Keep(name, &w.Text)
+		return w, ok
+	}
 }
 
 // visit names the parts of a block, in the order in which Save copies them.

@@ -28,6 +28,9 @@ type Write struct {
 // A Ticket follows a write to a device. The zero Ticket stands for a write that is complete.
 type Ticket int
 
+// ErrInterrupted is the outcome of a write that was under way when its device was opened anew. It may be made again at once.
+var ErrInterrupted = errors.New("the connection was opened anew before the device confirmed the write")
+
 // Remote is a block whose Point parameters live elsewhere, so that a write takes time and may fail later.
 type Remote interface {
 	// Demand returns where a link delivers what the point is to be kept at.
@@ -166,7 +169,7 @@ func (s Slot) journal(c *Cycle, w Write) {
 	} else if p.Kind == Text {
 		text = strconv.Quote(w.Text)
 	}
-	c.Emit(Event{Tag: s.owner.tag, Kind: EventWrite, Message: p.Name + " = " + text + " by " + w.Who})
+	c.Emit(Event{Tag: s.owner.tag, Kind: EventWrite, Message: p.Name + " = " + text + " by " + w.Who, Who: w.Who})
 }
 
 // Outcome tells whether the write that returned t has ended, and how.

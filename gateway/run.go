@@ -1,20 +1,23 @@
 // Package gateway is the real-time host: it drives a project from the wall clock and real devices.
 //
-//	devices -> process image -> [ queued writes | blocks in link order | events ] -> process image -> devices
+//	devices -> process image -> [ blocks in link order | events ] -> process image -> devices
+//	                              ^ requests, between two cycles   \-> store, API, SCADA server
 //
 // One goroutine owns the blocks and runs the cycle. Drivers, the disk and
-// clients have their own, and meet it only at locks that are never held across
-// I/O, so nothing slow can delay a cycle.
+// clients have their own, and meet it only at locks and channels that are never
+// held across I/O, so nothing slow can delay a cycle.
 package gateway
 
 import (
 	"context"
 	"errors"
-	"io"
 	"log/slog"
+	"os"
 	"time"
 
-	"github.com/flexblock/ffb/blocks"
+	"github.com/flexblock/ffb/gateway/internal/api"
+	"github.com/flexblock/ffb/gateway/internal/host"
+	"github.com/flexblock/ffb/gateway/internal/store"
 	"github.com/flexblock/ffb/gateway/project"
 	"github.com/flexblock/ffb/gateway/trace"
 )
@@ -25,63 +28,59 @@ type Options struct {
 	For    *time.Duration
 	Output trace.Output
 	Log    *slog.Logger
+
+	// State is the folder of the state, the journal and the history. With none, they end with the run.
+	State string
+	// Fresh has the run start from the project, whatever state is saved.
+	Fresh bool
+	// Reload, if not nil, has the project read again at each signal.
+	Reload <-chan os.Signal
+	// API, if not nil, is served.
+	API *API
 }
+
+// API says how the HTTP interface is served.
+type API struct {
+	// Listen is a port or host:port. With none it is 127.0.0.1:8700, and the run goes on without the API if that cannot be had.
+	Listen string
+	// Cert and Key name the PEM files for TLS, which is required off loopback.
+	Cert, Key string
+	// Host is a name by which a proxy in front of it is reached.
+	Host string
+}
+
+// Validate finds a setting that cannot be used.
+func (a API) Validate() error { return api.Settings(a).Validate() }
 
 // Run runs a project until ctx ends or its time is up, and then writes the points' safe values.
 func Run(ctx context.Context, p *project.Project, options Options) (err error) {
-	h := &host{project: p, log: options.Log}
-	if h.log == nil {
-		h.log = slog.New(slog.DiscardHandler)
+	log := options.Log
+	if log == nil {
+		log = slog.New(slog.DiscardHandler)
 	}
-	out := options.Output
-	for _, w := range []*io.Writer{&out.Trace, &out.Events, &out.Timeline} {
-		if *w != nil {
-			buffer := newBacklog(*w, h.log)
-			defer func() { err = errors.Join(err, buffer.close()) }()
-			*w = buffer
-		}
+	var kept *store.Store
+	if options.State == "" {
+		log.Info("nothing is kept beyond this run; give --state to resume after a restart")
+		kept, err = store.InMemory()
+	} else {
+		kept, err = store.Open(options.State, options.Fresh)
 	}
-	if h.writer, err = trace.New(p.Directory(), out); err != nil {
+	if err != nil {
 		return err
 	}
-	h.field = openField(p)
-	defer h.field.close()
-	if h.field.awaitContact(ctx); ctx.Err() != nil {
-		return nil
+	defer func() { err = errors.Join(err, kept.Close()) }()
+	h := host.New(p, kept, log)
+	if options.API != nil {
+		stop, err := api.Serve(h, api.Settings(*options.API), log)
+		switch {
+		case err == nil:
+			defer stop()
+		case *options.API == API{}:
+			log.Warn("there is no API, so nobody can operate this run", "cause", err)
+		default:
+			return err
+		}
 	}
-	period := p.Control.Period()
-	h.log.Info("running", "period", period, "blocks", len(p.Control.Blocks())-len(p.Devices), "devices", len(p.Devices))
-	beat := newBeat(period, h.log)
-	for now, ok := beat.wait(ctx, options.For); ok; now, ok = beat.wait(ctx, options.For) {
-		h.execute(now)
-	}
-	err = h.field.leaveSafe()
-	h.log.Info("stopped", "cycles", beat.cycles, "overruns", beat.overruns, "longest_cycle", beat.longest)
-	return err
-}
-
-type host struct {
-	project *project.Project
-	field   *field
-	cycle   blocks.Cycle
-	writer  *trace.Writer
-	log     *slog.Logger
-}
-
-func (h *host) execute(now time.Duration) {
-	c := &h.cycle
-	c.Now, c.TimeOfDay = now, timeOfDay(time.Now())
-	h.field.load()
-	h.project.Control.Execute(c)
-	h.field.store()
-	h.writer.Events(c.Events)
-	h.writer.Row(now)
-	_ = h.writer.Flush() // into backlogs, which report their own failures
-	c.Events = c.Events[:0]
-}
-
-// timeOfDay is what a clock on the wall shows, also on the day that it is put forward.
-func timeOfDay(t time.Time) time.Duration {
-	hour, minute, second := t.Clock()
-	return time.Duration(hour*3600+minute*60+second)*time.Second + time.Duration(t.Nanosecond())
+	go h.ReloadOn(options.Reload)
+	return h.Run(ctx, options.For, options.Output)
 }

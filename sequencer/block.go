@@ -40,6 +40,9 @@ type Block struct {
 	hasRun  bool
 	// handled is set while steps turned on or off by hand have not been acted on.
 	handled bool
+	// withheld is set while the outputs are Bad after an outage.
+	withheld bool
+	outage   blocks.Alarm
 
 	chart
 }
@@ -105,6 +108,7 @@ func (b *Block) Declare(t *blocks.Table) {
 	if b.program.Sequential {
 		t.Text(&b.jump, &b.jumpText, blocks.Param{Name: "STEP.JUMP", Class: blocks.Variable, Write: byHand,
 			Doc: "Writing a step's name turns that step on and every other off."})
+		t.Alarm(&b.outage, "outage", "")
 	}
 	for i, a := range b.aborts {
 		t.Alarm(&a.undecided, fmt.Sprintf("abort %d", i+1), "")
@@ -118,7 +122,9 @@ func (b *Block) Execute(c *blocks.Cycle) {
 		b.elapsed = c.Period
 	}
 	b.lastRun, b.hasRun = c.Now, true
-	b.SetActual(c, b.Target())
+	if b.SetActual(c, b.Target()); b.withheld && b.Target() == blocks.Auto {
+		b.release()
+	}
 	switch {
 	case b.Target() != blocks.Auto:
 		b.standBy()

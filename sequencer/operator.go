@@ -16,6 +16,14 @@ type Prompt struct {
 	site       *prompt
 }
 
+// Variable names the one that takes the answer, if any does.
+func (p Prompt) Variable() string {
+	if p.site == nil || p.site.answer == nil {
+		return ""
+	}
+	return p.site.answer.Name
+}
+
 // prompt is the site of opaction. It asks once each time that its step is on.
 type prompt struct {
 	step        *step
@@ -57,7 +65,7 @@ func (b *Block) Answer(c *blocks.Cycle, p Prompt, n float64, who string) error {
 		b.names.variables[decl].set(v)
 	}
 	p.site.open = false
-	c.Emit(blocks.Event{Tag: b.Tag(), Kind: blocks.EventAnswer, Step: p.Step,
+	c.Emit(blocks.Event{Tag: b.Tag(), Kind: blocks.EventAnswer, Step: p.Step, Who: who,
 		Message: fmt.Sprintf("%s: %s by %s", p.Text, source.FormatNumber(n), who)})
 	return nil
 }

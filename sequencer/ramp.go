@@ -1,6 +1,7 @@
 package sequencer
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -168,6 +169,10 @@ func (r *paramRamp) hearBack() error {
 		return nil
 	}
 	done, err := r.slot.Outcome(blocks.Ticket(r.ticket))
+	if errors.Is(err, blocks.ErrInterrupted) {
+		r.startOver()
+		return nil
+	}
 	if done {
 		r.ticket, r.doubtsWrite = 0, err != nil
 	}

@@ -1,6 +1,8 @@
 package sequencer
 
 import (
+	"errors"
+
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/lang"
 )
@@ -63,7 +65,9 @@ func (c *compiler) setValue(e *lang.Expr) func() int {
 			l.unproven = true
 			return 0
 		}
-		if err != nil {
+		if errors.Is(err, blocks.ErrInterrupted) {
+			return 0
+		} else if err != nil {
 			l.fail(e, err)
 		}
 		return 1

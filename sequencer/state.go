@@ -29,6 +29,7 @@ func (b *Block) Persist(s *blocks.State) {
 	s.Keep("last run", &b.lastRun)
 	s.Keep("has run", &b.hasRun)
 	s.Keep("handled", &b.handled)
+	s.Keep("withheld", &b.withheld)
 	for _, step := range b.steps {
 		step.persist(s.Under("step").Under(step.Name))
 	}

@@ -1,6 +1,7 @@
 package strategy
 
 import (
+	"iter"
 	"time"
 
 	"github.com/flexblock/ffb/blocks"
@@ -42,15 +43,34 @@ func (s *Strategy) Save() *State {
 	return state
 }
 
+func (s *Strategy) matches(state *State) iter.Seq2[*node, nodeState] {
+	return func(yield func(*node, nodeState) bool) {
+		for _, saved := range state.nodes {
+			n := s.byTag[source.Key(saved.tag)]
+			if n != nil && n.block.Common().Type().Name == saved.kind && !yield(n, saved) {
+				return
+			}
+		}
+	}
+}
+
+// Matches yields each block with the state that was saved under its tag and type.
+func (s *Strategy) Matches(state *State) iter.Seq2[blocks.Block, *blocks.State] {
+	return func(yield func(blocks.Block, *blocks.State) bool) {
+		for n, saved := range s.matches(state) {
+			if !yield(n.block, saved.block) {
+				return
+			}
+		}
+	}
+}
+
 // Restore gives each block the state that matches it. Other blocks stay as they are.
 func (s *Strategy) Restore(state *State) {
-	s.started = state.started
-	for _, saved := range state.nodes {
-		n := s.byTag[source.Key(saved.tag)]
-		if n == nil || n.block.Common().Type().Name != saved.kind {
-			continue
-		}
+	matched := 0
+	for n, saved := range s.matches(state) {
 		saved.block.Restore(n.block)
+		n.settled, matched = state.started, matched+1
 		if n.due, n.faults = saved.due, nil; n.period == s.period {
 			n.due = 0 // it may have had a longer period
 		}
@@ -61,4 +81,5 @@ func (s *Strategy) Restore(state *State) {
 			}
 		}
 	}
+	s.started = state.started && matched == len(s.nodes)
 }

@@ -24,14 +24,15 @@ type Strategy struct {
 }
 
 type node struct {
-	block  blocks.Block
-	copies []valueCopy
-	period time.Duration
-	due    time.Duration
-	faults []*fault
-	texts  []textCopy
-	links  []Link
-	index  int // in Strategy.nodes
+	block   blocks.Block
+	copies  []valueCopy
+	period  time.Duration
+	due     time.Duration
+	faults  []*fault
+	texts   []textCopy
+	links   []Link
+	index   int  // in Strategy.nodes
+	settled bool // with its restored state, while a new block beside it is not
 }
 
 // New returns an empty strategy with the given macrocycle.
@@ -108,7 +109,7 @@ func (s *Strategy) settle(c *blocks.Cycle) {
 	c.Settling = true
 	for range settlingPasses {
 		for _, n := range s.order {
-			if n.block.Common().Type().Settles {
+			if !n.settled && n.block.Common().Type().Settles {
 				n.execute(c)
 			}
 		}

@@ -8,7 +8,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/flexblock/ffb/gateway/project"
 	"github.com/flexblock/ffb/playground"
@@ -31,11 +30,8 @@ func (c *emulateCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if c.For != nil {
-		var cancel func()
-		ctx, cancel = context.WithTimeout(ctx, time.Duration(*c.For))
-		defer cancel()
-	}
+	ctx, cancel := c.For.limit(ctx)
+	defer cancel()
 	return playground.Emulate(ctx, p, playground.EmulateOptions{Log: os.Stderr, Serving: func(urls map[string]string) {
 		command := "ffb run " + shellWord(c.Path)
 		for _, tag := range slices.Sorted(maps.Keys(urls)) {

@@ -1,16 +1,19 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/flexblock/ffb/gateway/project"
+	"github.com/flexblock/ffb/gateway/remote"
 	"github.com/flexblock/ffb/gateway/trace"
 	"github.com/flexblock/ffb/lang/source"
 )
@@ -22,6 +25,48 @@ func (d *duration) UnmarshalText(text []byte) error {
 	parsed, err := source.ParseDuration(string(text))
 	*d = duration(parsed)
 	return err
+}
+
+// limit ends ctx after the time, if one is given.
+func (d *duration) limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if d == nil {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, time.Duration(*d))
+}
+
+type serverFlags struct {
+	Server    string `env:"FFB_SERVER" placeholder:"URL" help:"The gateway; http://127.0.0.1:8700 by default."`
+	TokenFile string `placeholder:"FILE" help:"Holds the token. By default it is FFB_TOKEN, or on this computer your own."`
+	CA        string `name:"ca" placeholder:"FILE" help:"The certificates to trust, for https."`
+}
+
+func (f serverFlags) gateway() remote.Gateway {
+	return remote.Gateway{Server: f.Server, TokenFile: f.TokenFile, CA: f.CA, Out: os.Stdout}
+}
+
+type remoteFlags struct {
+	serverFlags
+	JSON bool `name:"json" help:"Write the API's answer as it is."`
+}
+
+func (f remoteFlags) gateway() remote.Gateway {
+	g := f.serverFlags.gateway()
+	g.JSON = f.JSON
+	return g
+}
+
+// notAFlag is put before a negative value, which kong would take for a flag. No argument can hold it.
+const notAFlag = "\x00"
+
+var negative = regexp.MustCompile(`^-[\d.]`)
+
+func markNegatives(args []string) {
+	for i, arg := range args {
+		if negative.MatchString(arg) && (args[0] == "set" || args[0] == "answer") {
+			args[i] = notAFlag + arg
+		}
+	}
 }
 
 // A whole number may be hexadecimal, as in manuals; a leading zero does not make it octal.

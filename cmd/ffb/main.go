@@ -27,6 +27,18 @@ type commands struct {
 	Map     mapCommand     `cmd:"" group:"Connect" help:"Show how a register map is read."`
 	Profile profileCommand `cmd:"" group:"Connect" help:"List the built-in drive profiles, or print one."`
 	Run     runCommand     `cmd:"" group:"Operate" help:"Run a project live, against its devices."`
+	Status  statusCommand  `cmd:"" group:"Operate" help:"Show a running gateway's devices, steps, prompts and alarms."`
+	Get     getCommand     `cmd:"" group:"Operate" help:"Read parameters."`
+	Set     setCommand     `cmd:"" group:"Operate" help:"Write a parameter."`
+	Watch   watchCommand   `cmd:"" group:"Operate" help:"Follow parameters, or the events."`
+	Answer  answerCommand  `cmd:"" group:"Operate" help:"Answer a prompt."`
+	Ack     ackCommand     `cmd:"" group:"Operate" help:"Acknowledge alarms."`
+	Shelve  shelveCommand  `cmd:"" group:"Operate" help:"Set an alarm aside for a time."`
+	Reload  reloadCommand  `cmd:"" group:"Maintain" help:"Swap the edited project into a running gateway."`
+	Diff    diffCommand    `cmd:"" group:"Maintain" help:"List the values that were changed online."`
+	Journal journalCommand `cmd:"" group:"Maintain" help:"Show what has happened, and who did it."`
+	Export  exportCommand  `cmd:"" group:"Maintain" help:"Write the recorded history as CSV."`
+	Token   tokenCommand   `cmd:"" group:"Maintain" help:"Give others access to the API."`
 }
 
 // Exit statuses.
@@ -52,6 +64,7 @@ func main() {
 	} else if args[0] == "help" {
 		args = append(args[1:], "--help")
 	}
+	markNegatives(args)
 	command, err := parser.Parse(args)
 	if err != nil {
 		os.Exit(report(usageError{err}))

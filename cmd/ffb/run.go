@@ -16,26 +16,40 @@ type runCommand struct {
 	projectPath
 	outputFlags
 	URL map[string]string `name:"url" mapsep:"none" placeholder:"TAG=URL" help:"Reach a device at another URL than the project gives."`
+
+	State  string `placeholder:"DIR" help:"Keep the state, the journal and the history here, and resume from them. Without it each run starts afresh."`
+	Fresh  bool   `help:"Start from the project, and not from the saved state."`
+	Listen string `placeholder:"ADDRESS" help:"Where the API is served, or off. By default 127.0.0.1:8700, if that is free."`
+	Cert   string `placeholder:"FILE" help:"The API's certificate. TLS is required off loopback."`
+	Key    string `placeholder:"FILE" help:"Its key."`
+	Host   string `placeholder:"NAME" help:"The name of a proxy in front of the API."`
 }
 
 func (*runCommand) Help() string {
 	return `This moves real equipment. It runs until it is interrupted, and then writes the points' safe values.
 
-  ffb run plant
+  ffb run plant --state plant-state
   ffb run plant --for 1m --watch Rack.LEVEL,PotLC.OUT --trace level.csv`
 }
 
 func (c *runCommand) Run(ctx context.Context) error {
+	options := gateway.Options{For: (*time.Duration)(c.For), State: c.State, Fresh: c.Fresh, Log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
+	if c.Listen != "off" {
+		options.API = &gateway.API{Listen: c.Listen, Cert: c.Cert, Key: c.Key, Host: c.Host}
+		if err := options.API.Validate(); err != nil {
+			return usageError{err}
+		}
+	}
 	p, err := c.load(project.Options{URLs: c.URL})
 	if err != nil {
 		return err
 	}
-	out, err := c.open(p)
-	if err != nil {
+	if options.Output, err = c.open(p); err != nil {
 		return err
 	}
-	signal.Ignore(syscall.SIGPIPE, syscall.SIGHUP) // a closed pipe or terminal must not leave the plant without control
-	return c.close(gateway.Run(ctx, p, gateway.Options{
-		For: (*time.Duration)(c.For), Output: out, Log: slog.New(slog.NewTextHandler(os.Stderr, nil)),
-	}))
+	signal.Ignore(syscall.SIGPIPE) // a closed pipe must not leave the plant without control
+	hangUps := make(chan os.Signal, 1)
+	signal.Notify(hangUps, syscall.SIGHUP)
+	options.Reload = hangUps
+	return c.close(gateway.Run(ctx, p, options))
 }

@@ -163,10 +163,13 @@ func (b *Block) Outcome(s blocks.Slot, t blocks.Ticket) (bool, error) {
 	if p.settled < int(t) {
 		return false, nil
 	}
-	if p.failure != "" {
-		return true, errors.New(p.failure)
+	switch p.failure {
+	case "":
+		return true, nil
+	case blocks.ErrInterrupted.Error():
+		return true, blocks.ErrInterrupted
 	}
-	return true, nil
+	return true, errors.New(p.failure)
 }
 
 // Reads implements [blocks.Remote].
@@ -193,6 +196,19 @@ func (b *Block) SendSafeValues() (unconfirmed func() error) {
 			}
 		}
 		return errors.Join(errs...)
+	}
+}
+
+// Reopen readies a block with restored state for a new connection: its points
+// are Bad until they are read, and writes that were under way are interrupted.
+func (b *Block) Reopen() {
+	b.online.Num, b.outbox = 0, b.outbox[:0]
+	for i := range b.points {
+		p := &b.points[i]
+		p.lose()
+		if p.queued = false; p.settled < p.issued {
+			p.settled, p.failure = p.issued, blocks.ErrInterrupted.Error()
+		}
 	}
 }
 

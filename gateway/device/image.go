@@ -58,6 +58,9 @@ func NewImage(b *Block, clock func() time.Duration) *Image {
 	return &Image{block: b, spec: b.spec, clock: clock, cells: make([]cell, len(b.points))}
 }
 
+// Rebind has the image serve another block with the same points, which has been given the first one's state.
+func (im *Image) Rebind(b *Block) { im.block = b }
+
 // Notify has the image send on wake, without blocking, when there are commands.
 // Devices that share a line can share the channel, which needs a buffer of one.
 func (im *Image) Notify(wake chan<- struct{}) {

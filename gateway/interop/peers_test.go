@@ -5,6 +5,7 @@ import (
 	"bufio"
 	"context"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -24,7 +25,7 @@ func TestMain(m *testing.M) {
 	if scratch, err = os.MkdirTemp("", "interop"); err != nil {
 		panic(err)
 	}
-	_ = os.Setenv("XDG_CONFIG_HOME", scratch+"/config") // for the certificate that ffb makes
+	_ = os.Setenv("XDG_CONFIG_HOME", scratch+"/config") // for the certificate and the token that ffb makes
 	m.Run()
 	_ = os.RemoveAll(scratch)
 }
@@ -81,6 +82,7 @@ func tool(t testing.TB, name string) string {
 type process struct {
 	testing.TB
 	*exec.Cmd
+	out   io.Reader
 	lines *bufio.Scanner
 	seen  []string
 }
@@ -95,7 +97,7 @@ func start(t testing.TB, name string, args ...string) *process {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p.lines = bufio.NewScanner(out)
+	p.out, p.lines = out, bufio.NewScanner(out)
 	t.Cleanup(func() { cancel(); _ = p.Wait() })
 	return p
 }

@@ -1,24 +1,67 @@
 package project
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"hash"
+	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/gateway/internal/blueprint"
 	"github.com/flexblock/ffb/gateway/internal/config"
 )
 
-// driverOf returns the driver of the line that a device is on. Devices at one address, or on one serial port, share it.
-func (l *loader) driverOf(protocol string, fields config.Fields) driver {
+// A line is a connection that is being read.
+type line struct {
+	*blueprint.Connection
+	driver driver
+	hash   hash.Hash
+}
+
+// lineOf returns the line that a device is on. Devices at one address, or on one serial port, share it.
+func (l *loader) lineOf(protocol string, fields config.Fields) *line {
 	d := protocols[protocol]()
-	line := d.Line(os.ExpandEnv(fields.Get("url").String("")), l.folder.Path)
+	place := d.Line(os.ExpandEnv(fields.Get("url").String("")), l.folder.Path)
 	for other := range protocols {
-		if other != protocol && l.lines[other+" "+line] != nil && filepath.IsAbs(line) {
+		if other != protocol && l.lines[other+" "+place] != nil && filepath.IsAbs(place) {
 			fields.Get("url").Errorf("a %s device is on this serial port too, and a port speaks one protocol; give each its own", other)
 		}
 	}
-	key := protocol + " " + line
+	key := protocol + " " + place
 	if l.lines[key] == nil {
-		l.lines[key], l.Drivers = d, append(l.Drivers, d)
+		l.lines[key], l.Drivers = &line{&blueprint.Connection{Driver: d}, d, sha256.New()}, append(l.Drivers, d)
+		l.blueprint.Connections = append(l.blueprint.Connections, l.lines[key].Connection)
 	}
 	return l.lines[key]
+}
+
+func (line *line) add(block *device.Block, fields config.Fields) {
+	fmt.Fprintln(line.hash, block.Tag())
+	for _, node := range fields.Entries() {
+		if key := strings.ToLower(node.Name()); !slices.Contains([]string{"links", "description", "shutdown"}, key) {
+			fmt.Fprintln(line.hash, key)
+			node.Digest(line.hash)
+		}
+	}
+	line.Devices, line.Digest = append(line.Devices, block), hex.EncodeToString(line.hash.Sum(nil))
+}
+
+// digestFile counts a register map or a profile as part of the device that names it.
+func (l *loader) digestFile(fsys fs.FS, inside string) {
+	if l.reading == nil {
+		return
+	}
+	if info, err := fs.Stat(fsys, inside); err != nil || !info.Mode().IsRegular() {
+		return // the driver reports it
+	}
+	if file, err := fsys.Open(inside); err == nil {
+		_, _ = io.CopyN(l.reading.hash, file, config.MaxFileSize)
+		_ = file.Close()
+	}
 }

@@ -74,11 +74,14 @@ func (l *loader) addDevice(tag string, node config.Node) {
 		return
 	}
 	before := len(l.findings)
+	l.reading = l.lineOf(protocol, fields)
 	described := profile.Open(fields.Get("profile"))
-	spec := l.driverOf(protocol, fields).Add(tag, node, described.Get(protocol))
+	spec := l.reading.driver.Add(tag, node, described.Get(protocol))
 	block := device.New(tag, spec)
+	l.reading.add(block, fields)
+	l.reading = nil
 	if fields.Get("shutdown").Choice("safe", "safe", "hold") == "hold" {
-		l.holding = append(l.holding, block)
+		l.blueprint.Holding = append(l.blueprint.Holding, block)
 	}
 	if described.Get("drive").Exists() && l.findings[before:].Err() == nil {
 		l.makes[block] = drive.ReadMake(described, spec.Points)
@@ -90,7 +93,7 @@ func (l *loader) addDevice(tag string, node config.Node) {
 
 // dropSafeValues carries out shutdown: hold. It comes after the links, which give a drive its stop word.
 func (l *loader) dropSafeValues() {
-	for _, block := range l.holding {
+	for _, block := range l.blueprint.Holding {
 		points := block.Spec().Points
 		for i := range points {
 			points[i].Safe = nil

@@ -34,9 +34,9 @@ type loader struct {
 	written time.Duration // the period in the file
 	entries []*entry
 	sources map[string]*sourceFile
-	lines   map[string]driver // by protocol and endpoint
+	lines   map[string]*line // by protocol and endpoint
+	reading *line            // whose files are being read
 	makes   map[*device.Block]*drive.Make
-	holding []*device.Block // with shutdown: hold
 	// broken holds the tags whose entries gave no block, so that their uses are not reported as well.
 	broken map[string]bool
 }
@@ -55,7 +55,7 @@ func (l *loader) start(period time.Duration) {
 	if l.Purpose != Live {
 		l.Plant = strategy.New(l.Control.Period())
 	}
-	l.sources, l.lines, l.broken = map[string]*sourceFile{}, map[string]driver{}, map[string]bool{}
+	l.sources, l.lines, l.broken = map[string]*sourceFile{}, map[string]*line{}, map[string]bool{}
 	l.makes = map[*device.Block]*drive.Make{}
 }
 
@@ -79,6 +79,7 @@ func (l *loader) loadLone(name string) error {
 	for _, program := range programs {
 		l.findings = append(l.findings, program.Check(sequencer.Scope(dir, l.Purpose == Check))...)
 	}
+	l.readOperation(config.Fields{})
 	return nil
 }
 
@@ -92,7 +93,7 @@ func (l *loader) loadYAML(name string) error {
 	if !root.Exists() && len(l.findings) > 0 || !root.HasVersion("project", formatVersion) {
 		return nil
 	}
-	top := root.Fields("version", "description", "period", "devices", "blocks", "simulation")
+	top := root.Fields("version", "description", "period", "devices", "blocks", "simulation", "restart", "recorder", "containers", "scada")
 	top.Get("description").String("")
 	l.start(top.Get("period").Duration(defaultPeriod, minPeriod, maxPeriod))
 	if err := l.addDevices(top.Get("devices")); err != nil {
@@ -127,6 +128,7 @@ func (l *loader) loadYAML(name string) error {
 		l.warnOfOpenInputs(e)
 		l.checkWiring(e)
 	}
+	l.readOperation(top)
 	return nil
 }
 
@@ -147,7 +149,9 @@ func (l *loader) add(e *entry, period time.Duration) {
 		l.findings.Errorf(e.fields.KeyPos(), "%v", err)
 		return
 	}
-	l.entries = append(l.entries, e)
+	if l.entries = append(l.entries, e); period != e.home.Period() {
+		l.blueprint.Periods[e.block] = period
+	}
 }
 
 // slot finds Tag.PARAM, or reports at node why it cannot.

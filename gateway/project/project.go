@@ -14,8 +14,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/blocks/strategy"
 	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/gateway/internal/blueprint"
 	"github.com/flexblock/ffb/gateway/internal/config"
 	"github.com/flexblock/ffb/lang/source"
 )
@@ -60,7 +62,16 @@ type Project struct {
 	Twins []*device.Twin
 	// Warnings did not keep it from loading.
 	Warnings source.Findings
+
+	name      string
+	options   Options
+	blueprint *blueprint.Blueprint
 }
+
+func init() { blueprint.Of = func(p any) *blueprint.Blueprint { return p.(*Project).blueprint } }
+
+// Reload loads the project's files as they are now.
+func (p *Project) Reload() (*Project, error) { return Load(p.name, p.options) }
 
 // Directory finds the project's blocks and devices, and then its models.
 func (p *Project) Directory() strategy.Directory {
@@ -77,7 +88,8 @@ func Load(name string, options Options) (*Project, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &loader{Options: options, Project: &Project{Dir: folder.Path, Files: folder.FS}, folder: folder}
+	l := &loader{Options: options, Project: &Project{Dir: folder.Path, Files: folder.FS, name: name, options: options}, folder: folder}
+	l.blueprint, l.folder.Named = &blueprint.Blueprint{Periods: map[blocks.Block]time.Duration{}, Sections: map[string]string{}}, l.digestFile
 	if folder.FS == nil {
 		l.Project.Files = os.DirFS(folder.Path)
 	}

@@ -26,6 +26,7 @@ type Output struct {
 
 // A Writer writes one run.
 type Writer struct {
+	names    []string
 	watched  []blocks.Slot
 	cells    []string
 	table    *csv.Writer
@@ -39,7 +40,7 @@ func New(dir strategy.Directory, out Output) (*Writer, error) {
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{watched: slots, cells: make([]string, 1+len(slots))}
+	w := &Writer{names: names, watched: slots, cells: make([]string, 1+len(slots))}
 	if out.Trace != nil {
 		w.table = csv.NewWriter(out.Trace)
 		err = w.table.Write(append([]string{"time"}, names...))
@@ -52,6 +53,16 @@ func New(dir strategy.Directory, out Output) (*Writer, error) {
 		w.timeline.survey(dir)
 	}
 	return w, err
+}
+
+// Rebind has the trace go on in a changed project. A column that is gone stays empty.
+func (w *Writer) Rebind(dir strategy.Directory) {
+	for i, name := range w.names {
+		w.watched[i], _ = dir.Slot(name)
+	}
+	if w.timeline != nil {
+		w.timeline.survey(dir)
+	}
 }
 
 // Row adds the watched values to the trace. A failure shows at Flush.
@@ -69,6 +80,9 @@ func (w *Writer) Row(now time.Duration) {
 func seconds(d time.Duration) float64 { return float64(d) / 1e9 }
 
 func cell(slot blocks.Slot) string {
+	if slot == (blocks.Slot{}) {
+		return ""
+	}
 	switch v := slot.Value(); {
 	case !v.Usable():
 		return "bad"

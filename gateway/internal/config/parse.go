@@ -31,6 +31,8 @@ type Folder struct {
 	FS fs.FS
 	// Path is what messages call the folder.
 	Path string
+	// Named, if not nil, is told of each file that is located.
+	Named func(fsys fs.FS, inside string)
 }
 
 // Locate returns the arguments that [source.Read] needs for a file named in the folder.
@@ -42,6 +44,9 @@ func (f Folder) Locate(name string) (fsys fs.FS, inside, shown string) {
 	}
 	if fsys, inside = f.FS, path.Clean(name); fsys == nil {
 		fsys, inside = os.DirFS(filepath.Dir(shown)), filepath.Base(shown)
+	}
+	if f.Named != nil {
+		f.Named(fsys, inside)
 	}
 	return fsys, inside, shown
 }

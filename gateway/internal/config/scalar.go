@@ -149,8 +149,8 @@ func (n Node) Expanded(fallback string) string {
 // stays out of the project. A dry run needs none, so it is fetched only when called for.
 func (n Node) Secret() func() (string, error) {
 	if n.IsMap() {
-		fsys, inside, shown := n.Folder().Locate(n.Fields("file").Need("file", "secret.txt").Expanded(""))
-		return func() (string, error) { return ReadSecret(fsys, inside, shown) }
+		folder, name := n.Folder(), n.Fields("file").Need("file", "secret.txt").Expanded("")
+		return func() (string, error) { return ReadSecret(folder.Locate(name)) }
 	}
 	text := ""
 	if n.Exists() {

@@ -23,6 +23,19 @@ func Place(text string, usualPort int) (place string, ok bool) {
 	return net.JoinHostPort(strings.ToLower(host), port), true
 }
 
+// Listening reads an address to listen on. With no host it is on loopback.
+func Listening(text string) (address string, ok bool) {
+	host, port, err := net.SplitHostPort(text)
+	if err != nil {
+		host, port = "", text
+	}
+	if host == "" || host == "localhost" {
+		host = "127.0.0.1"
+	}
+	_, err = strconv.ParseUint(port, 10, 16)
+	return net.JoinHostPort(host, port), err == nil
+}
+
 // Loopback returns a place as an address to listen on, if it is on loopback.
 func Loopback(place string) (address string, ok bool) {
 	host, port, _ := net.SplitHostPort(place)

@@ -1,0 +1,63 @@
+// Package blueprint is what a loaded project says to the gateway that runs it, kept out of the project's exported names.
+package blueprint
+
+import (
+	"time"
+
+	"github.com/flexblock/ffb/blocks"
+	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/gateway/internal/modbus"
+)
+
+// Of returns the blueprint of a *project.Project. That package sets it.
+var Of func(project any) *Blueprint
+
+// A Blueprint belongs to one load of a project.
+type Blueprint struct {
+	Connections []*Connection
+	// Periods are those of the blocks that have their own.
+	Periods map[blocks.Block]time.Duration
+	// Sections holds a digest of each part of the file that is about the gateway.
+	Sections map[string]string
+
+	// Holding lists the devices with shutdown: hold.
+	Holding []*device.Block
+
+	// ResumeWithin is the longest outage after which sequences go on by themselves.
+	ResumeWithin time.Duration
+	// ProjectModes has the blocks take the project's modes after a longer one, and not the saved ones.
+	ProjectModes bool
+	Containers   []Container
+	Recorder     Recorder
+	// SCADA is nil if there is no such server.
+	SCADA *modbus.Map
+}
+
+// A Connection is the devices at one address or on one serial line, with their driver.
+type Connection struct {
+	Driver  device.Driver
+	Devices []*device.Block
+	// Digest changes with anything that the driver was told. While it does not, the connection can stay open.
+	Digest string
+}
+
+// A Container is a named list of parameters that are read together.
+type Container struct {
+	Name  string
+	Slots []blocks.Slot
+}
+
+// Recorder says what history is kept.
+type Recorder struct {
+	Off    bool
+	Series []Series
+	// Every is the least time between two samples of an analog value whose status stays the same.
+	Every, Keep time.Duration
+	MaxSize     int64
+}
+
+// A Series is one recorded parameter. A change of no more than its deadband is not recorded.
+type Series struct {
+	Slot     blocks.Slot
+	Deadband float64
+}

@@ -1,0 +1,144 @@
+package change
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/flexblock/ffb/blocks"
+	"github.com/flexblock/ffb/lang/source"
+	"github.com/flexblock/ffb/sequencer"
+)
+
+// A Change is a difference between two projects, or between a project and its running blocks.
+type Change struct {
+	What string `json:"what"`
+	From string `json:"from,omitempty" doc:"Absent for what is new."`
+	To   string `json:"to,omitempty" doc:"Absent for what is gone."`
+	Note string `json:"note,omitempty"`
+}
+
+// opaque stands for a value that is too large to show.
+const opaque = "..."
+
+func (c Change) String() string {
+	text := c.What + ": " + c.From + " -> " + c.To
+	switch {
+	case c.From == opaque && c.To == opaque:
+		text = "change " + c.What
+	case c.From == "":
+		text = strings.TrimSuffix("add "+c.What+": "+c.To, ": "+opaque)
+	case c.To == "":
+		text = "remove " + c.What
+	}
+	if c.Note != "" {
+		text += " (" + c.Note + ")"
+	}
+	return source.Printable(text)
+}
+
+// Changes lists what would change if p took over from running. The error says why it must not.
+func (p *Version) Changes(running *Version) ([]Change, error) {
+	var changes []Change
+	keys := slices.Concat(slices.Collect(maps.Keys(p.Outline)), slices.Collect(maps.Keys(running.Outline)))
+	keys = slices.DeleteFunc(keys, func(key string) bool { return p.Outline[key].Value == running.Outline[key].Value })
+	slices.Sort(keys)
+	for _, key := range slices.Compact(keys) {
+		old, edited := running.Outline[key], p.Outline[key]
+		if change, shown := p.explain(running, Change{What: cmp.Or(edited.Name, old.Name), From: old.Value, To: edited.Value}); shown {
+			changes = append(changes, change)
+		}
+	}
+	return changes, p.keepsActiveSteps(running)
+}
+
+// explain fills in defaults and notes, and hides the parameters of what is new or gone.
+func (p *Version) explain(running *Version, c Change) (Change, bool) {
+	if strings.Contains(strings.SplitN(c.What, ".", 2)[0], " ") { // not a parameter
+		for _, value := range []*string{&c.From, &c.To} {
+			if strings.HasPrefix(*value, digestMark) {
+				*value = opaque
+			}
+		}
+		if strings.HasPrefix(c.What, "the connection") && c.From != "" && c.To != "" {
+			c.Note = "it is opened anew"
+		}
+		return c, !strings.HasPrefix(c.What, "the order") || c.From != "" && c.To != ""
+	}
+	live, err1 := running.Directory().Slot(c.What)
+	slot, err2 := p.Directory().Slot(c.What)
+	if err1 != nil || err2 != nil {
+		return c, false
+	}
+	c.From, c.To = cmp.Or(c.From, defaultText(live.Param())), cmp.Or(c.To, defaultText(slot.Param()))
+	if isStartingValue(slot) {
+		c.Note = "a starting value, so it waits for a fresh start"
+	} else if now := cmp.Or(describeSlot(running.Control, live), defaultText(live.Param())); now != c.From && now != c.To {
+		c.Note = "replaces " + now + ", which was set online"
+	}
+	return c, true
+}
+
+func isStartingValue(slot blocks.Slot) bool {
+	return slot.Param().Class == blocks.Output || slot.Param().Name == "MODE_BLK.TARGET"
+}
+
+// Drift lists the values that were changed online, from what the files say to what they are now.
+func (p *Version) Drift() []Change {
+	var drift []Change
+	for _, block := range p.Control.Blocks() {
+		computed := map[string]bool{}
+		if program, ok := block.(*sequencer.Block); ok {
+			computed = program.Program().Assigned()
+		}
+		for _, slot := range block.Common().Slots() {
+			param := slot.Param()
+			operated := param.Class == blocks.Variable && param.Write.Has(block.Common().Target())
+			if param.Class != blocks.Setting && !operated || computed[param.Name] || strings.HasPrefix(param.Name, "ALARM_SUM") {
+				continue
+			}
+			if file, now := p.Outline.value(slot.String()), describeSlot(p.Control, slot); file != now {
+				drift = append(drift, Change{What: slot.String(), From: cmp.Or(file, defaultText(param)), To: cmp.Or(now, defaultText(param))})
+			}
+		}
+	}
+	return drift
+}
+
+// keepsActiveSteps tells why p cannot take over without stranding the plant.
+func (p *Version) keepsActiveSteps(running *Version) error {
+	var errs []error
+	for _, block := range running.Control.Blocks() {
+		if on, isDrive := block.Common().Lookup("RUNNING"); isDrive && block.Common().Type().Name == "Drive" && on.Value().True() && p.Control.Lookup(block.Common().Tag()) == nil {
+			errs = append(errs, fmt.Errorf("the drive %s is running, and the change would remove it; stop it first", block.Common().Tag()))
+		}
+		old, ok := block.(*sequencer.Block)
+		if !ok {
+			continue
+		}
+		successor := p.Control.Lookup(old.Tag())
+		gone := successor == nil || successor.Common().Type().Name != old.Type().Name
+		for _, step := range old.Program().Steps {
+			name := `"` + step.Name + `"`
+			slot, _ := old.Lookup(name)
+			// Nothing is lost with a sequence that is at rest, or with a step that has nothing to undo.
+			matters := len(step.Fall)+len(step.Rise) > 0
+			if old.Program().Sequential {
+				matters = !gone || step != old.Program().Initial()
+			}
+			if slot.Tamper().Num <= 0 || !matters {
+				continue
+			}
+			if !gone {
+				if _, kept := successor.Common().Lookup(name); kept {
+					continue
+				}
+			}
+			errs = append(errs, fmt.Errorf("the step %s is on, and the change would remove it; wait until it ends, or turn it off in Man", slot))
+		}
+	}
+	return errors.Join(errs...)
+}

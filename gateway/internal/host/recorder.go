@@ -1,0 +1,192 @@
+package host
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/flexblock/ffb/blocks"
+	"github.com/flexblock/ffb/gateway/internal/blueprint"
+	"github.com/flexblock/ffb/gateway/internal/store"
+)
+
+const (
+	// wholeEvery bounds how far back a query must look for a value that has not changed.
+	wholeEvery = 10 * time.Minute
+	// aliveEvery is how often a chunk with no samples shows that the gateway still ran.
+	aliveEvery, pruneEvery = 10 * time.Second, 10 * time.Second
+	// maxUnwritten bounds the samples that wait for a slow disk.
+	maxUnwritten    = 2_000_000
+	historyInMemory = 32 << 20
+)
+
+// A recorder picks samples in the cycle, and has them written by a goroutine of its own.
+type recorder struct {
+	settings     blueprint.Recorder
+	history      *store.History
+	inMemory     bool
+	done         chan error
+	writingSince time.Time // zero while nothing is being written
+	prunedAt     time.Time
+
+	tracks  []track
+	writes  []store.Sample // for the next cycle, which is the first to see them
+	opening store.Opening  // of the next chunk
+	wholeAt int64
+	chunks  []store.Chunk // the last one grows
+	waiting int
+}
+
+type track struct {
+	blueprint.Series
+	reader blocks.Reader
+	analog bool
+	last   store.Sample
+}
+
+func (r *recorder) start(kept *store.Store, l *Live) {
+	r.history, r.inMemory, r.done, r.opening = kept.History, !kept.Durable(), make(chan error, 1), store.Restarted
+	r.follow(l.Recorder)
+}
+
+// follow takes up the series of a project.
+func (r *recorder) follow(settings blueprint.Recorder) {
+	if r.settings.Off {
+		r.opening = store.Restarted
+	}
+	if r.settings, r.tracks, r.opening = settings, nil, max(r.opening, store.Whole); r.inMemory {
+		r.settings.MaxSize = min(settings.MaxSize, historyInMemory)
+	}
+	for _, series := range settings.Series {
+		r.tracks = append(r.tracks, track{Series: series, reader: series.Slot.Reader(), analog: series.Slot.Param().Kind == blocks.Analog})
+	}
+}
+
+// UnitsOf finds a parameter's units, which may be those of its block's scale or its device's word.
+func UnitsOf(slot blocks.Slot) string {
+	p := slot.Param()
+	scale := map[string]string{"OUT": "OUT_SCALE.UNITS", "PV": "PV_SCALE.UNITS", "SP": "PV_SCALE.UNITS"}[p.Name]
+	if p.Class == blocks.Point {
+		scale = p.Name + "_UNITS"
+	}
+	if units, has := slot.Block().Common().Lookup(scale); has && p.Units == "" {
+		return units.Text()
+	}
+	return p.Units
+}
+
+func seriesOf(slot blocks.Slot) *store.Series {
+	s := &store.Series{Name: slot.Path(), Units: UnitsOf(slot), Role: store.Computed}
+	if p := slot.Param(); p.Class == blocks.Point && p.Write == 0 {
+		s.Role = store.Measured
+	}
+	return s
+}
+
+func (r *recorder) written(slot blocks.Slot, v blocks.Value) {
+	switch p := slot.Param(); {
+	case r.settings.Off:
+	case strings.HasSuffix(p.Name, ".UNITS"):
+		r.opening = max(r.opening, store.Whole)
+	case p.Kind != blocks.Text:
+		if p.Name == "MODE_BLK" { // which reads as the actual mode
+			slot, _ = slot.Block().Common().Lookup("MODE_BLK.TARGET")
+		}
+		series := seriesOf(slot)
+		series.Role = store.Written
+		r.writes = append(r.writes, store.Sample{Series: series, Value: v})
+	}
+}
+
+func (r *recorder) sample(now int64) {
+	if r.settings.Off {
+		return
+	}
+	if r.waiting > maxUnwritten+2*len(r.tracks) {
+		r.chunks, r.waiting, r.opening = nil, 0, store.Restarted
+	}
+	if age := now - r.wholeAt; age < 0 || age >= min(wholeEvery, r.settings.Keep/4).Milliseconds() {
+		r.opening = max(r.opening, store.Whole)
+	}
+	whole := r.opening != store.Continued
+	if whole || len(r.chunks) == 0 {
+		r.chunks, r.opening = append(r.chunks, store.Chunk{Since: now, Opening: r.opening}), store.Continued
+	}
+	if whole {
+		r.wholeAt = now
+	}
+	chunk := &r.chunks[len(r.chunks)-1]
+	before := len(chunk.Samples)
+	for _, w := range r.writes {
+		w.Time = now
+		chunk.Samples = append(chunk.Samples, w)
+	}
+	for i := range r.tracks {
+		t := &r.tracks[i]
+		if v := t.reader.Value(); whole || t.changed(v, now, r.settings.Every) {
+			if whole || !t.last.Usable() { // a device tells its units only once it answers
+				t.last.Series = seriesOf(t.Slot)
+			}
+			t.last.Time, t.last.Value = now, v
+			chunk.Samples = append(chunk.Samples, t.last)
+		}
+	}
+	chunk.Until, r.writes, r.waiting = now, r.writes[:0], r.waiting+len(chunk.Samples)-before
+}
+
+func (t *track) changed(v blocks.Value, now int64, every time.Duration) bool {
+	switch {
+	case v.Status != t.last.Status:
+		return true
+	case !v.Usable():
+		return false
+	}
+	return math.Abs(v.Num-t.last.Num) > t.Deadband && (!t.analog || now-t.last.Time >= every.Milliseconds()) || !t.analog && v.Num != t.last.Num
+}
+
+func (r *recorder) flush() {
+	if len(r.chunks) > 0 && r.writingSince.IsZero() && (r.waiting > 0 || r.chunks[0].Until-r.chunks[0].Since >= aliveEvery.Milliseconds()) {
+		r.write()
+	}
+}
+
+func (r *recorder) write() {
+	chunks, settings, prune := r.chunks, r.settings, time.Since(r.prunedAt) >= min(pruneEvery, r.settings.Keep) && !r.settings.Off
+	if r.chunks, r.waiting, r.writingSince = nil, 0, time.Now(); prune {
+		r.prunedAt = time.Now()
+	}
+	go func() {
+		var err error
+		if prune { // first, for it may make room on a full disk
+			err = r.history.Prune(time.Now(), settings.Keep, settings.MaxSize)
+		}
+		r.done <- cmp.Or(r.history.Append(chunks), err)
+	}()
+}
+
+func (l *Live) recorded(err error) {
+	message := ""
+	l.recorder.writingSince = time.Time{}
+	if err != nil {
+		// What follows rests on samples that are lost, so it goes too.
+		l.recorder.chunks, l.recorder.waiting, l.recorder.opening = nil, 0, store.Restarted
+		message = fmt.Sprintf("the history cannot be written (%v); free or replace the disk", err)
+	}
+	l.own.report(&l.cycle, &l.own.history, message)
+}
+
+func (r *recorder) stop() (err error) {
+	if !r.writingSince.IsZero() {
+		err = await(r.done)
+	}
+	if err == nil && len(r.chunks) > 0 {
+		r.write()
+		err = await(r.done)
+	}
+	if err != nil {
+		return fmt.Errorf("the last history is not saved: %w", err)
+	}
+	return nil
+}

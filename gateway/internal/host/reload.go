@@ -1,0 +1,105 @@
+package host
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/flexblock/ffb/gateway/internal/change"
+)
+
+// A Reload is what a change of the project does.
+type Reload struct {
+	Changes  []change.Change `json:"changes"`
+	Warnings string          `json:"warnings,omitempty" doc:"As ffb check shows them."`
+	Applied  bool            `json:"applied"`
+}
+
+// reopenPatience bounds the time in which the devices of a changed connection get no commands.
+const reopenPatience = 5 * time.Second
+
+// Reload reads the project's files, and unless it is a dry run swaps them in between two cycles. After an error the old project runs on.
+func (h *Host) Reload(ctx context.Context, who string, dryRun bool) (r Reload, err error) {
+	select {
+	case h.reloading <- struct{}{}:
+		defer func() { <-h.reloading }()
+	case <-h.ended:
+		return r, ErrUnavailable
+	case <-ctx.Done():
+		return r, ErrUnavailable
+	}
+	var running *change.Version
+	var old *field
+	if err := h.Do(ctx, func(l *Live) error { running, old = l.Version, l.field; return nil }); err != nil {
+		return r, err
+	}
+	// From here on it goes to its end, whatever becomes of the client.
+	ctx = context.WithoutCancel(ctx)
+	defer func() {
+		if err != nil && !dryRun && !r.Applied {
+			err = fmt.Errorf("the project is not reloaded, and the old one runs on:\n%w", err)
+			_ = h.Do(ctx, func(l *Live) error { l.own.log(&l.cycle, who, "a reload by "+who+" is refused"); return nil })
+		}
+	}()
+	loaded, err := running.Reload()
+	if err != nil {
+		return r, err
+	}
+	next := change.Describe(loaded)
+	r.Warnings, r.Changes = loaded.Warnings.Error(), []change.Change{}
+	compare := func(l *Live) error {
+		changes, err := next.Changes(l.Version)
+		r.Changes = append(r.Changes[:0], changes...)
+		return err
+	}
+	if err := h.Do(ctx, compare); err != nil || dryRun {
+		return r, err
+	}
+	if err := h.scada.listen(h, next.SCADA); err != nil {
+		return r, err
+	}
+	successor, undo := old.replace(next.Connections)
+	err = h.Change(ctx, func(l *Live) error {
+		if err := compare(l); err != nil { // a step may have come on meanwhile
+			return err
+		}
+		l.swap(next, successor)
+		for _, c := range r.Changes {
+			l.own.log(&l.cycle, who, fmt.Sprintf("reloaded by %s: %s", who, c))
+		}
+		r.Applied = true
+		return nil
+	})
+	if !r.Applied {
+		undo()
+		err = errors.Join(err, h.scada.listen(h, running.SCADA))
+	}
+	return r, err
+}
+
+func (l *Live) swap(next *change.Version, successor *field) {
+	next.TakeOver(&l.cycle, l.Version)
+	successor.adopt()
+	l.Version, l.field = next, successor
+	l.writer.Rebind(next.Directory())
+	l.recorder.follow(next.Recorder)
+	l.beat.setPeriod(next.Control.Period())
+}
+
+// ReloadOn reloads at each signal, until the host ends.
+func (h *Host) ReloadOn(signals <-chan os.Signal) {
+	for {
+		select {
+		case <-h.ended:
+			return
+		case <-signals:
+		}
+		if r, err := h.Reload(context.Background(), "SIGHUP", false); err != nil {
+			h.log.Error("the reload has failed", "cause", err)
+		} else {
+			h.log.Info("reloaded", "changes", len(r.Changes))
+		}
+	}
+}

@@ -1,0 +1,90 @@
+package host
+
+import (
+	"fmt"
+	"log/slog"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/flexblock/ffb/gateway/internal/store"
+	"github.com/flexblock/ffb/lang/source"
+)
+
+// resume takes up the saved state, if there is any. It comes after the wait for the devices, which is part of the outage.
+func (l *Live) resume(kept *store.Store, log *slog.Logger) {
+	c, saved := &l.cycle, kept.Saved
+	if saved != nil {
+		period := l.Control.Period()
+		l.offset = saved.Now - saved.Now%period + period
+		c.Now, l.moment = l.offset, store.Moment{Starts: saved.Starts, Shelved: saved.Shelved}
+	}
+	l.own.report(c, &l.own.historyDamage, kept.HistoryDamage)
+	switch {
+	case kept.Damage != "":
+		l.Distrust(c, "the saved state was damaged, so the sequence is at its start")
+		l.own.report(c, &l.own.restart, kept.Damage+"; the tuning is the project's, and sequences are in Man")
+	case saved != nil:
+		outage := time.Since(saved.Wall)
+		if distrust := l.Resume(c, saved.Blocks, saved.Outline, doubt(saved.Moment, outage, l.ResumeWithin)); distrust != "" {
+			l.own.report(c, &l.own.restart, distrust+"; sequences are in Man, and outputs have taken up what the devices hold")
+		} else {
+			l.own.log(c, "", "resumed after "+outage.Round(time.Millisecond).String())
+			log.Info("resumed", "outage", outage.Round(time.Millisecond))
+		}
+	}
+	kept.Saved, l.keeper.dirty = nil, true
+}
+
+// doubt says why the saved state may no longer fit the plant.
+func doubt(saved store.Moment, outage, within time.Duration) string {
+	switch {
+	case outage < 0:
+		return "the clock has gone back, so the length of the outage is not known"
+	case outage > within:
+		return "the gateway was down for " + source.FormatDuration(outage.Round(time.Second/10))
+	}
+	return saved.Distrust
+}
+
+// followClock ties the blocks' clock to the wall's, anew if that has been set.
+func (l *Live) followClock(wall time.Time) {
+	const tolerance, kept = time.Second, 100
+	if wall = wall.Round(0); l.beat.cycles == 1 || l.Time().Sub(wall).Abs() > tolerance {
+		starts := l.moment.Starts
+		l.moment.Starts = append(slices.Clone(starts[max(len(starts)-kept, 0):]), store.Start{Now: l.cycle.Now, Wall: wall})
+	}
+}
+
+// Time is that of the latest cycle.
+func (l *Live) Time() time.Time { return l.wallOf(l.cycle.Now) }
+
+func (l *Live) wallOf(now time.Duration) time.Time {
+	starts := l.moment.Starts
+	i := len(starts) - 1
+	for i > 0 && starts[i].Now > now {
+		i--
+	}
+	return starts[i].Wall.Add(now - starts[i].Now).UTC().Truncate(time.Millisecond)
+}
+
+func (l *Live) checkpoint() *store.Checkpoint {
+	c := &store.Checkpoint{Outline: l.Outline, Moment: l.moment}
+	if c.Now, c.Wall, c.Shelved = l.cycle.Now, time.Now().Round(0), maps.Clone(c.Shelved); l.keeper.store.Durable() {
+		c.Blocks = l.Control.Save()
+	}
+	return c
+}
+
+// finalCheckpoint is taken before the safe values go out. A link undoes its own at the restart; nothing undoes the others.
+func (l *Live) finalCheckpoint() *store.Checkpoint {
+	c := l.checkpoint()
+	for _, block := range l.Devices {
+		for _, p := range block.Spec().Points {
+			if slot, _ := block.Lookup(p.Name); p.Safe != nil && !slot.Linked() && slot.Value().Num != *p.Safe {
+				c.Distrust = fmt.Sprintf("the stop has set %s to its safe value", slot)
+			}
+		}
+	}
+	return c
+}
