@@ -113,6 +113,20 @@ func TestADamagedStoreIsKeptAside(t *testing.T) {
 	}
 }
 
+func TestADamagedLogDoesNotPassForAnOlderState(t *testing.T) {
+	inBubble(t, func(r *rig) {
+		r.start().set("LC.GAIN=2").run(3 * time.Second).set("LC.GAIN=3")
+		crashed := r.TempDir()
+		r.must(os.CopyFS(crashed, os.DirFS(r.dir)))
+		r.stop()
+		r.dir = crashed
+		log := must(os.ReadFile(crashed + "/state/state.db-wal"))
+		log[len(log)-100] ^= 1
+		r.save("state/state.db-wal", string(log))
+		r.holds(r.start().want("Fill.MODE_BLK=Man").alarms(), "its latest saves are missing")
+	})
+}
+
 func TestADamagedHistoryCostsNoState(t *testing.T) {
 	inBubble(t, func(r *rig) {
 		r.start().set("LC.GAIN=3").stop()

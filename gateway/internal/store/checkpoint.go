@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strconv"
 	"time"
 
 	"github.com/flexblock/ffb/blocks/strategy"
@@ -30,6 +31,8 @@ type Checkpoint struct {
 
 // A Moment is the gateway's own part of a checkpoint.
 type Moment struct {
+	// Serial counts the saves. The store sets it.
+	Serial int64 `json:"serial"`
 	// Now is the blocks' clock, which stands still while the gateway does.
 	Now  time.Duration `json:"now"`
 	Wall time.Time     `json:"wall"`
@@ -65,8 +68,10 @@ func (s *Store) load(db *sql.DB) error {
 		return err
 	}
 	parts, err := collect(db, func(p *part) []any { return []any{&p.name, &p.data, &p.crc} }, "SELECT part, data, crc & 0xFFFFFFFF FROM checkpoint")
-	if err != nil || len(parts) == 0 {
+	if err != nil {
 		return err
+	} else if len(parts) == 0 {
+		return s.checkSerial(0)
 	}
 	data := map[string][]byte{}
 	for _, p := range parts {
@@ -79,12 +84,38 @@ func (s *Store) load(db *sql.DB) error {
 	if err = errors.Join(err, json.Unmarshal(data["outline"], &saved.Outline), json.Unmarshal(data["moment"], &saved.Moment)); err != nil {
 		return fmt.Errorf("%w: its parts do not fit together", errDamaged)
 	}
+	if err := s.checkSerial(saved.Serial); err != nil {
+		return err
+	}
 	s.Saved = saved
 	return nil
 }
 
+// serialNote holds the number of a save that was complete. SQLite takes a damaged log for one that
+// a crash has cut short, and silently goes back to an older state; only this shows it.
+const serialNote = "saves"
+
+func (s *Store) checkSerial(found int64) error {
+	text, _ := os.ReadFile(filepath.Join(s.dir, serialNote))
+	if noted, err := strconv.ParseInt(string(text), 10, 64); err == nil && noted > found {
+		return fmt.Errorf("%w: its latest saves are missing", errDamaged)
+	}
+	s.serial = found
+	return nil
+}
+
+// noteSerial may fail or lag, for a smaller number does no harm.
+func (s *Store) noteSerial() {
+	if file, err := os.OpenFile(filepath.Join(s.dir, serialNote), os.O_WRONLY|os.O_CREATE, 0o600); err == nil {
+		_, _ = fmt.Fprintf(file, "%019d", s.serial)
+		_ = file.Close()
+	}
+}
+
 // Commit saves a checkpoint with the events that led to it, and returns when both are on the disk. One goroutine may call it.
 func (s *Store) Commit(c *Checkpoint, entries []Entry) error {
+	s.serial++
+	c.Serial = s.serial
 	err := transact(s.state, func(tx *sql.Tx) error {
 		for name, data := range s.changedParts(c) {
 			if _, err := tx.Exec("INSERT OR REPLACE INTO checkpoint VALUES (?, ?, ?)", name, data, crc32.ChecksumIEEE(data)); err != nil {
@@ -93,13 +124,14 @@ func (s *Store) Commit(c *Checkpoint, entries []Entry) error {
 		}
 		return s.append(tx, entries)
 	})
-	if err == nil && s.Durable() && s.committed == nil {
+	if err != nil || !s.Durable() {
+		return err
+	}
+	if s.noteSerial(); s.committed == nil {
 		_ = os.Remove(filepath.Join(s.dir, damageNote)) // beside a checkpoint it has no effect
 	}
-	if err == nil {
-		s.committed = c
-	}
-	return err
+	s.committed = c
+	return nil
 }
 
 func (s *Store) changedParts(c *Checkpoint) map[string][]byte {

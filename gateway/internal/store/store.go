@@ -24,6 +24,7 @@ type Store struct {
 	dir       string // empty in memory
 	lock      *flock.Flock
 	state     *sql.DB
+	serial    int64
 	committed *Checkpoint // by this process
 }
 
@@ -71,7 +72,10 @@ func (s *Store) openState() (err error) {
 	note := filepath.Join(s.dir, damageNote)
 	s.state, s.Damage, err = s.openOrReplace(stateFormat, s.load, func(cause string) error {
 		defer syncFolder(s.dir)
-		return os.WriteFile(note, []byte(cause+"\n"), 0o600)
+		if err := os.WriteFile(note, []byte(cause+"\n"), 0o600); err != nil {
+			return err
+		}
+		return os.RemoveAll(filepath.Join(s.dir, serialNote))
 	})
 	if _, missing := os.Stat(note); missing == nil && s.Damage == "" && s.Saved == nil {
 		s.Damage = "the saved state was damaged, and is kept in a folder of " + s.dir
