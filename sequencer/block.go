@@ -108,8 +108,8 @@ func (b *Block) Declare(t *blocks.Table) {
 	if b.program.Sequential {
 		t.Text(&b.jump, &b.jumpText, blocks.Param{Name: "STEP.JUMP", Class: blocks.Variable, Write: byHand,
 			Doc: "Writing a step's name turns that step on and every other off."})
-		t.Alarm(&b.outage, "outage", "")
 	}
+	t.Alarm(&b.outage, "outage", "")
 	for i, a := range b.aborts {
 		t.Alarm(&a.undecided, fmt.Sprintf("abort %d", i+1), "")
 	}

@@ -11,9 +11,9 @@ const priorityOutage = 10
 //
 // A Sequential block stays at its steps and goes to Man, with an alarm that
 // gives the reason. Its outputs are Bad until it is in Auto again, so that
-// they start nothing. An Execution block runs on, but its steps that have a Set
-// turn off, so that no seal-in outlasts the outage.
-func (b *Block) Distrust(c *blocks.Cycle, reason string) {
+// they start nothing. An Execution block's steps that have a Set turn off, so
+// that no seal-in outlasts the outage, and it runs on unless halt is set.
+func (b *Block) Distrust(c *blocks.Cycle, reason string, halt bool) {
 	b.cycle = c
 	if !b.program.Sequential {
 		for _, s := range b.steps {
@@ -21,7 +21,9 @@ func (b *Block) Distrust(c *blocks.Cycle, reason string) {
 				s.showByHand(false)
 			}
 		}
-		return
+		if !halt {
+			return
+		}
 	}
 	if b.Target() == blocks.Auto {
 		b.Shed(c, blocks.Man)

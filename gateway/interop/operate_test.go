@@ -115,7 +115,7 @@ func TestAReloadKeepsTheConnectionsThatAreTheSame(t *testing.T) {
 		t.Errorf("there were %d connections", connections.Load())
 	}
 	edit(t, g.dir+"/ffb.yaml", "      NONE:", "      NEW: {address: 30, scale: 2}\n      NONE:")
-	expect(t, g.ffb("reload --dry-run"), "change the connection of D", "nothing has been changed")
+	expect(t, g.ffb("reload --dry-run"), "change the connection of D", "add the point D.NEW: {address: 30, scale: 2}", "nothing has been changed")
 	expect(t, g.ffb("reload"), "reloaded")
 	g.until("get D.NEW", "402")
 	if g.until("set D.KNOB 202", "D.KNOB = 202"); connections.Load() != 2 || strings.Contains(g.ffb("journal LT"), "Bad") {

@@ -105,7 +105,8 @@ func TestAFullDiskRaisesAnAlarmAndControlGoesOn(t *testing.T) {
 
 func TestADriveRunsOnAcrossAKillAndAReload(t *testing.T) {
 	t.Parallel()
-	dir := saved(t, strings.Replace(driveProject, "MAKE", "abb-acs580", 1)+"restart: {resume_within: 1h}\n")
+	project := strings.Replace(driveProject, "MAKE", "abb-acs580", 1) + "restart: {resume_within: 1h}\n"
+	dir := saved(t, project)
 	put(t, dir+"/try.ffb", driveSequence)
 	url := "VSD=" + start(t, ffb(t), "emulate", dir).await("VSD ")
 	g := launch(t, dir, "--url", url)
@@ -125,13 +126,19 @@ func TestADriveRunsOnAcrossAKillAndAReload(t *testing.T) {
 	}
 	steady()
 	edit(t, dir+"/ffb.yaml", "poll: 50ms", "poll: 40ms")
-	expect(t, g.ffb("reload"), "change the connection of VSD (it is opened anew) reloaded")
+	expect(t, g.ffb("reload"), "change the connection of VSD (it is opened anew) the poll of VSD: 50ms -> 40ms reloaded")
 	steady()
+	edit(t, dir+"/ffb.yaml", "abb-acs580", "danfoss-fc")
+	edit(t, dir+"/ffb.yaml", "REVERSIBLE: on", "REVERSIBLE: on, SP_LO_LIM: 50")
+	expect(t, g.ffb("reload"), "Fan is running, so the profile of VSD, Fan.SP_LO_LIM cannot change")
 	edit(t, dir+"/ffb.yaml", "  Fan: {type: Drive", "#")
 	edit(t, dir+"/ffb.yaml", "  Try:", "#")
 	if expect(t, g.ffb("reload"), "the drive Fan is running"); strings.Contains(g.ffb("journal"), "alarm") {
 		t.Error(g.ffb("journal"))
 	}
+	g.interrupt()
+	put(t, dir+"/ffb.yaml", project)
+	expect(t, launch(t, dir, "--url", url).ffb("status"), "Try in Man", "the stop has sent the drive Fan its stop word")
 }
 
 func TestASafeValueThatNoLinkUndoesKeepsSequencesInMan(t *testing.T) {

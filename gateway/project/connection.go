@@ -43,10 +43,9 @@ func (l *loader) lineOf(protocol string, fields config.Fields) *line {
 
 func (line *line) add(block *device.Block, fields config.Fields) {
 	fmt.Fprintln(line.hash, block.Tag())
-	for _, node := range fields.Entries() {
-		if key := strings.ToLower(node.Name()); !slices.Contains([]string{"links", "description", "shutdown"}, key) {
-			fmt.Fprintln(line.hash, key)
-			node.Digest(line.hash)
+	for key, text := range fields.Texts() {
+		if key = strings.ToLower(key); !slices.Contains([]string{"links", "description", "shutdown"}, key) {
+			fmt.Fprintf(line.hash, "%s %q\n", key, text)
 		}
 	}
 	line.Devices, line.Digest = append(line.Devices, block), hex.EncodeToString(line.hash.Sum(nil))
@@ -63,5 +62,17 @@ func (l *loader) digestFile(fsys fs.FS, inside string) {
 	if file, err := fsys.Open(inside); err == nil {
 		_, _ = io.CopyN(l.reading.hash, file, config.MaxFileSize)
 		_ = file.Close()
+	}
+}
+
+// noteEntry lets a reload tell what has changed in a device. The file holds no secrets, only where they are.
+func (l *loader) noteEntry(tag string, fields config.Fields) {
+	for key, text := range fields.Texts() {
+		if key = strings.ToLower(key); !slices.Contains([]string{"links", "description", "points"}, key) {
+			l.blueprint.Entries["the "+key+" of "+tag] = text
+		}
+	}
+	for name, text := range fields.Get("points").Texts() {
+		l.blueprint.Entries["the point "+tag+"."+name] = text
 	}
 }

@@ -80,8 +80,9 @@ func (l *loader) addDevice(tag string, node config.Node) {
 	block := device.New(tag, spec)
 	l.reading.add(block, fields)
 	l.reading = nil
+	l.noteEntry(tag, fields)
 	if fields.Get("shutdown").Choice("safe", "safe", "hold") == "hold" {
-		l.blueprint.Holding = append(l.blueprint.Holding, block)
+		l.holding = append(l.holding, block)
 	}
 	if described.Get("drive").Exists() && l.findings[before:].Err() == nil {
 		l.makes[block] = drive.ReadMake(described, spec.Points)
@@ -93,7 +94,7 @@ func (l *loader) addDevice(tag string, node config.Node) {
 
 // dropSafeValues carries out shutdown: hold. It comes after the links, which give a drive its stop word.
 func (l *loader) dropSafeValues() {
-	for _, block := range l.blueprint.Holding {
+	for _, block := range l.holding {
 		points := block.Spec().Points
 		for i := range points {
 			points[i].Safe = nil

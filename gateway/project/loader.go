@@ -37,6 +37,7 @@ type loader struct {
 	lines   map[string]*line // by protocol and endpoint
 	reading *line            // whose files are being read
 	makes   map[*device.Block]*drive.Make
+	holding []*device.Block // with shutdown: hold
 	// broken holds the tags whose entries gave no block, so that their uses are not reported as well.
 	broken map[string]bool
 }

@@ -25,9 +25,8 @@ const (
 
 func (l *loader) readOperation(top config.Fields) {
 	for _, key := range []string{"containers", "recorder", "restart", "scada"} {
-		if node, hash := top.Get(key), sha256.New(); node.Exists() {
-			node.Digest(hash)
-			l.blueprint.Sections[key] = fmt.Sprintf("%.8x", hash.Sum(nil))
+		if node := top.Get(key); node.Exists() {
+			l.blueprint.Sections[key] = fmt.Sprintf("%.8x", sha256.Sum256([]byte(node.Text())))
 		}
 	}
 	restart := top.Get("restart").Fields("resume_within", "modes")
@@ -66,7 +65,7 @@ func (l *loader) readRecorder(node config.Node) {
 	fields := node.Fields("every", "keep", "max_size", "deadband", "points")
 	l.blueprint.Recorder = blueprint.Recorder{
 		Every:   fields.Get("every").Duration(time.Second, 0, 10*time.Minute),
-		Keep:    fields.Get("keep").Duration(30*day, time.Second, 100*365*day),
+		Keep:    fields.Get("keep").Duration(30*day, time.Minute, 100*365*day),
 		MaxSize: readSize(fields.Get("max_size"), 1e9),
 	}
 	common, given := readDeadband(fields.Get("deadband")), map[blocks.Slot]config.Node{}

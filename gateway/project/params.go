@@ -30,6 +30,7 @@ func (l *loader) configure(e *entry) {
 	}
 	slices.SortStableFunc(settings, func(a, b setting) int { return cmp.Compare(a.slot.Index(), b.slot.Index()) })
 	for i, s := range settings {
+		l.blueprint.Given[s.slot] = true
 		if i > 0 && s.slot == settings[i-1].slot {
 			l.findings.Errorf(s.node.KeyPos(), "%s is given twice; keep one", s.slot)
 		}

@@ -89,7 +89,8 @@ func Load(name string, options Options) (*Project, error) {
 		return nil, err
 	}
 	l := &loader{Options: options, Project: &Project{Dir: folder.Path, Files: folder.FS, name: name, options: options}, folder: folder}
-	l.blueprint, l.folder.Named = &blueprint.Blueprint{Periods: map[blocks.Block]time.Duration{}, Sections: map[string]string{}}, l.digestFile
+	l.blueprint, l.folder.Named = &blueprint.Blueprint{Periods: map[blocks.Block]time.Duration{}, Sections: map[string]string{},
+		Entries: map[string]string{}, Given: map[blocks.Slot]bool{}}, l.digestFile
 	if folder.FS == nil {
 		l.Project.Files = os.DirFS(folder.Path)
 	}

@@ -76,7 +76,10 @@ func (g Gateway) alarms(alarms []host.Alarm) {
 // Answer answers the open prompt of a block. The step and the start of the text may be empty if it has only one.
 func (g Gateway) Answer(ctx context.Context, tag, step, text string, value float64) error {
 	return show(ctx, g, "/prompts/answer", nil, api.Answer{Tag: tag, Step: step, Text: text, Value: &value}, func(p api.Prompt) {
-		g.line("answered %s: %s", p.Tag, p.Text)
+		g.line("answered %s with %s: %s", p.Tag, source.FormatNumber(value), p.Text)
+		if value == 0 && p.Variable != "" {
+			g.line("the prompt is closed; if the step waits for another answer, give it with: ffb set %s.%s VALUE", p.Tag, p.Variable)
+		}
 	})
 }
 

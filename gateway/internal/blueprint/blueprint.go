@@ -20,8 +20,10 @@ type Blueprint struct {
 	// Sections holds a digest of each part of the file that is about the gateway.
 	Sections map[string]string
 
-	// Holding lists the devices with shutdown: hold.
-	Holding []*device.Block
+	// Entries holds the devices' keys and points as they are written, under names like "the point Rack.LEVEL".
+	Entries map[string]string
+	// Given holds the parameters to which the file gives a value.
+	Given map[blocks.Slot]bool
 
 	// ResumeWithin is the longest outage after which sequences go on by themselves.
 	ResumeWithin time.Duration

@@ -3,7 +3,6 @@ package change
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -52,7 +51,7 @@ func (p *Version) Changes(running *Version) ([]Change, error) {
 			changes = append(changes, change)
 		}
 	}
-	return changes, p.keepsActiveSteps(running)
+	return changes, errors.Join(p.keepsActiveSteps(running), p.keepsRunningDrives(running))
 }
 
 // explain fills in defaults and notes, and hides the parameters of what is new or gone.
@@ -63,6 +62,11 @@ func (p *Version) explain(running *Version, c Change) (Change, bool) {
 				*value = opaque
 			}
 		}
+		if name, isPoint := strings.CutPrefix(c.What, "the point "); isPoint && c.From != "" && c.To != "" {
+			if slot, err := p.Directory().Slot(name); err == nil && slot.Linked() {
+				c.Note = "its link's value is sent anew, which may move an output"
+			}
+		}
 		if strings.HasPrefix(c.What, "the connection") && c.From != "" && c.To != "" {
 			c.Note = "it is opened anew"
 		}
@@ -70,14 +74,20 @@ func (p *Version) explain(running *Version, c Change) (Change, bool) {
 	}
 	live, err1 := running.Directory().Slot(c.What)
 	slot, err2 := p.Directory().Slot(c.What)
-	if err1 != nil || err2 != nil {
+	if err1 != nil || err2 != nil || live.Block().Common().Type().Name != slot.Block().Common().Type().Name {
 		return c, false
+	}
+	if param := slot.Param(); c.To == "" && param.Class == blocks.Variable && param.Kind != blocks.Text && !isStartingValue(slot) {
+		c.Note = "it keeps its running value"
+		return c, true
 	}
 	c.From, c.To = cmp.Or(c.From, defaultText(live.Param())), cmp.Or(c.To, defaultText(slot.Param()))
 	if isStartingValue(slot) {
 		c.Note = "a starting value, so it waits for a fresh start"
 	} else if now := cmp.Or(describeSlot(running.Control, live), defaultText(live.Param())); now != c.From && now != c.To {
 		c.Note = "replaces " + now + ", which was set online"
+	} else if base := live.Block().Common(); !live.Linked() && live.Param().Write != 0 && !live.Param().Write.Has(base.Target()) {
+		c.Note = "it takes effect in " + base.Target().String() + ", and may move an output"
 	}
 	return c, true
 }
@@ -100,45 +110,11 @@ func (p *Version) Drift() []Change {
 			if param.Class != blocks.Setting && !operated || computed[param.Name] || strings.HasPrefix(param.Name, "ALARM_SUM") {
 				continue
 			}
-			if file, now := p.Outline.value(slot.String()), describeSlot(p.Control, slot); file != now {
-				drift = append(drift, Change{What: slot.String(), From: cmp.Or(file, defaultText(param)), To: cmp.Or(now, defaultText(param))})
+			file, now := cmp.Or(p.Outline.value(slot.String()), p.derived[slot], defaultText(param)), cmp.Or(describeSlot(p.Control, slot), defaultText(param))
+			if file != now {
+				drift = append(drift, Change{What: slot.String(), From: file, To: now})
 			}
 		}
 	}
 	return drift
-}
-
-// keepsActiveSteps tells why p cannot take over without stranding the plant.
-func (p *Version) keepsActiveSteps(running *Version) error {
-	var errs []error
-	for _, block := range running.Control.Blocks() {
-		if on, isDrive := block.Common().Lookup("RUNNING"); isDrive && block.Common().Type().Name == "Drive" && on.Value().True() && p.Control.Lookup(block.Common().Tag()) == nil {
-			errs = append(errs, fmt.Errorf("the drive %s is running, and the change would remove it; stop it first", block.Common().Tag()))
-		}
-		old, ok := block.(*sequencer.Block)
-		if !ok {
-			continue
-		}
-		successor := p.Control.Lookup(old.Tag())
-		gone := successor == nil || successor.Common().Type().Name != old.Type().Name
-		for _, step := range old.Program().Steps {
-			name := `"` + step.Name + `"`
-			slot, _ := old.Lookup(name)
-			// Nothing is lost with a sequence that is at rest, or with a step that has nothing to undo.
-			matters := len(step.Fall)+len(step.Rise) > 0
-			if old.Program().Sequential {
-				matters = !gone || step != old.Program().Initial()
-			}
-			if slot.Tamper().Num <= 0 || !matters {
-				continue
-			}
-			if !gone {
-				if _, kept := successor.Common().Lookup(name); kept {
-					continue
-				}
-			}
-			errs = append(errs, fmt.Errorf("the step %s is on, and the change would remove it; wait until it ends, or turn it off in Man", slot))
-		}
-	}
-	return errors.Join(errs...)
 }

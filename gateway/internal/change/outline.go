@@ -37,11 +37,13 @@ type Version struct {
 	*project.Project
 	*blueprint.Blueprint
 	Outline Outline
+	// derived holds starting values that only follow from others, like a setpoint at its limit. They are no edits.
+	derived map[blocks.Slot]string
 }
 
 // Describe takes a project that has not run yet.
 func Describe(p *project.Project) *Version {
-	v := &Version{Project: p, Blueprint: blueprint.Of(p)}
+	v := &Version{Project: p, Blueprint: blueprint.Of(p), derived: map[blocks.Slot]string{}}
 	v.Outline = v.describe()
 	return v
 }
@@ -58,8 +60,8 @@ func (p *Version) describe() Outline {
 			o.add("the connection of "+block.Tag(), digestMark+c.Digest[:16])
 		}
 	}
-	for _, block := range p.Holding {
-		o.add("the shutdown of "+block.Tag(), "hold")
+	for name, text := range p.Entries {
+		o.add(name, text)
 	}
 	for key, value := range p.Sections {
 		o.add("the section "+key, digestMark+value)
@@ -73,7 +75,13 @@ func (p *Version) describe() Outline {
 		o.add("the block "+base.Tag(), kind)
 		program, isProgram := block.(*sequencer.Block)
 		for _, slot := range base.Slots() {
-			if text := describeSlot(p.Control, slot); text != "" {
+			switch text, param := describeSlot(p.Control, slot), slot.Param(); {
+			case text == "" && p.Given[slot] && param.Class == blocks.Variable && param.Kind != blocks.Text && !strings.HasPrefix(param.Name, "MODE_BLK"):
+				o.add(slot.String(), defaultText(param))
+			case text == "":
+			case param.Class == blocks.Variable && slot.Index() >= 0 && !isProgram && !p.Given[slot] && !slot.Linked():
+				p.derived[slot] = text
+			default:
 				o.add(slot.String(), text)
 			}
 		}
@@ -117,8 +125,13 @@ func defaultText(p *blocks.Param) string {
 func declarationName(slot blocks.Slot) string { return "the declaration " + slot.String() }
 
 func (o Outline) addProgram(program *lang.Block) {
+	assigned := program.Assigned()
 	for _, decl := range program.Decls {
-		o.add("the declaration "+program.Tag+"."+decl.Name, []string{"Input", "Output", "Variable"}[decl.Role]+" "+decl.Type.String())
+		text := []string{"Input", "Output", "Variable"}[decl.Role] + " " + decl.Type.String()
+		if decl.Role == lang.Output && !assigned[decl.Name] { // so that it does not keep its last result for ever
+			text += ", never assigned"
+		}
+		o.add("the declaration "+program.Tag+"."+decl.Name, text)
 	}
 	var order, aborts []string
 	for _, step := range program.Steps {

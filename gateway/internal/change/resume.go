@@ -8,6 +8,7 @@ import (
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/blocks/strategy"
 	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/lang"
 	"github.com/flexblock/ffb/lang/source"
 	"github.com/flexblock/ffb/sequencer"
 )
@@ -42,9 +43,18 @@ func (p *Version) Resume(c *blocks.Cycle, saved *strategy.State, old Outline, di
 func (p *Version) Distrust(c *blocks.Cycle, reason string) {
 	for _, block := range p.Control.Blocks() {
 		if program, ok := block.(*sequencer.Block); ok {
-			program.Distrust(c, reason)
+			program.Distrust(c, reason, p.isCommanded(program))
 		}
 	}
+}
+
+// isCommanded tells whether a program has a variable that starts at 0 and that only someone else can have set. It may be a command to start.
+func (p *Version) isCommanded(program *sequencer.Block) bool {
+	assigned := program.Program().Assigned()
+	return slices.ContainsFunc(program.Program().Decls, func(decl *lang.Decl) bool {
+		slot, _ := program.Lookup(decl.Name)
+		return decl.Role == lang.Variable && !assigned[decl.Name] && p.Outline.value(slot.String()) == "0" && slot.Tamper().Num != 0
+	})
 }
 
 // lostSteps tells of a sequence that was edited, while the gateway was stopped, out from under its active step.
@@ -91,6 +101,9 @@ func (p *Version) edited(slot blocks.Slot, old Outline) bool {
 		return true
 	}
 	param := slot.Param()
+	if param.Class == blocks.Variable && p.Outline.value(slot.String()) == "" && param.Kind != blocks.Text {
+		return false // a setpoint that the file no longer gives stays where it is
+	}
 	return param.Write != 0 && param.Class != blocks.Point && !isStartingValue(slot) && differs(slot.String())
 }
 

@@ -1,8 +1,6 @@
 package config
 
 import (
-	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -197,21 +195,4 @@ func (n Node) With(key, text string) Node {
 	}
 	n.value = &changed
 	return n
-}
-
-// Digest writes out all that the node holds, but not how it is laid out, for telling whether it has changed.
-func (n Node) Digest(w io.Writer) {
-	var write func(*yaml.Node)
-	write = func(n *yaml.Node) {
-		if n.Kind == yaml.AliasNode {
-			n = n.Alias
-		}
-		fmt.Fprintf(w, "%d %d %q,", n.Kind, len(n.Content), n.Value)
-		for _, child := range n.Content {
-			write(child)
-		}
-	}
-	if n.Exists() {
-		write(n.value)
-	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/flexblock/ffb/gateway/internal/change"
@@ -39,8 +40,9 @@ func (h *Host) Reload(ctx context.Context, who string, dryRun bool) (r Reload, e
 	ctx = context.WithoutCancel(ctx)
 	defer func() {
 		if err != nil && !dryRun && !r.Applied {
+			cause, _, _ := strings.Cut(err.Error(), "\n")
 			err = fmt.Errorf("the project is not reloaded, and the old one runs on:\n%w", err)
-			_ = h.Do(ctx, func(l *Live) error { l.own.log(&l.cycle, who, "a reload by "+who+" is refused"); return nil })
+			_ = h.Do(ctx, func(l *Live) error { l.own.log(&l.cycle, who, "a reload by "+who+" is refused: "+cause); return nil })
 		}
 	}()
 	loaded, err := running.Reload()

@@ -61,6 +61,23 @@ func TestAnEditWinsAndAllElseStaysAsTuned(t *testing.T) {
 	})
 }
 
+func TestOnlyWhatTheFileSaysCountsAsAnEdit(t *testing.T) {
+	inBubble(t, func(r *rig) {
+		r.start().set("LC.SP=60 Seal.Push=on").run(time.Second).edit("ffb.yaml", "SP: 50", "SP_LO_LIM: 10")
+		r.holds(r.reload(false), "remove LC.SP (it keeps its running value)")
+		r.want("LC.SP=60").edit("ffb.yaml", "SP_LO_LIM: 10", "SP_LO_LIM: 20") // which moves the starting SP
+		r.holds(r.reload(false), "[LC.SP_LO_LIM: 10 -> 20] true")
+		r.want("LC.SP=60").edit("ffb.yaml", "SP_LO_LIM: 20", "SP: 0")
+		r.reload(false)
+		r.want("LC.SP=0").edit("ffb.yaml", "HI_LIM: 80", "HI_LIM: 80, XD_SCALE: [0, 50]")
+		r.holds(r.reload(false), "may move an output")
+		r.edit("fill.ffb", "Rise = Pump = ON; Push = OFF  Clear = Stop  Fall = Pump = OFF", "Clear = Stop")
+		r.holds(r.want("Seal.Pump=1").reload(false), "never assigned")
+		r.want("Seal.Pump=0").edit("fill.ffb", "Running", "Going")
+		r.holds(r.reload(false), `the step Seal."Running" is on`)
+	})
+}
+
 func TestARefusedProjectChangesNothing(t *testing.T) {
 	for _, e := range [][4]string{
 		{"fill.ffb", "Valve, 60", "Valv, 60", "fill.ffb:5:"},

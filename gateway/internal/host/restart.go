@@ -1,12 +1,14 @@
 package host
 
 import (
+	"cmp"
 	"fmt"
 	"log/slog"
 	"maps"
 	"slices"
 	"time"
 
+	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/internal/store"
 	"github.com/flexblock/ffb/lang/source"
 )
@@ -14,21 +16,24 @@ import (
 // resume takes up the saved state, if there is any. It comes after the wait for the devices, which is part of the outage.
 func (l *Live) resume(kept *store.Store, log *slog.Logger) {
 	c, saved := &l.cycle, kept.Saved
+	var earlier map[string]string
+	notify := func(a *blocks.Alarm, message string) { l.own.report(c, a, cmp.Or(message, earlier[a.Name()])) }
 	if saved != nil {
 		period := l.Control.Period()
 		l.offset = saved.Now - saved.Now%period + period
-		c.Now, l.moment = l.offset, store.Moment{Starts: saved.Starts, Shelved: saved.Shelved}
+		c.Now, l.moment, earlier = l.offset, store.Moment{Starts: saved.Starts, Shelved: saved.Shelved}, saved.Notices
 	}
-	l.own.report(c, &l.own.historyDamage, kept.HistoryDamage)
+	notify(&l.own.historyDamage, kept.HistoryDamage)
 	switch {
 	case kept.Damage != "":
 		l.Distrust(c, "the saved state was damaged, so the sequence is at its start")
-		l.own.report(c, &l.own.restart, kept.Damage+"; the tuning is the project's, and sequences are in Man")
+		notify(&l.own.restart, kept.Damage+"; the tuning is the project's, and sequences are in Man")
 	case saved != nil:
 		outage := time.Since(saved.Wall)
 		if distrust := l.Resume(c, saved.Blocks, saved.Outline, doubt(saved.Moment, outage, l.ResumeWithin)); distrust != "" {
-			l.own.report(c, &l.own.restart, distrust+"; sequences are in Man, and outputs have taken up what the devices hold")
+			notify(&l.own.restart, distrust+"; sequences are in Man, and the other blocks control again from what the devices hold")
 		} else {
+			notify(&l.own.restart, "")
 			l.own.log(c, "", "resumed after "+outage.Round(time.Millisecond).String())
 			log.Info("resumed", "outage", outage.Round(time.Millisecond))
 		}
@@ -70,13 +75,19 @@ func (l *Live) wallOf(now time.Duration) time.Time {
 
 func (l *Live) checkpoint() *store.Checkpoint {
 	c := &store.Checkpoint{Outline: l.Outline, Moment: l.moment}
+	c.Notices = map[string]string{}
+	for _, a := range []*blocks.Alarm{&l.own.restart, &l.own.historyDamage} {
+		if a.Active() {
+			c.Notices[a.Name()] = a.Event().Message
+		}
+	}
 	if c.Now, c.Wall, c.Shelved = l.cycle.Now, time.Now().Round(0), maps.Clone(c.Shelved); l.keeper.store.Durable() {
 		c.Blocks = l.Control.Save()
 	}
 	return c
 }
 
-// finalCheckpoint is taken before the safe values go out. A link undoes its own at the restart; nothing undoes the others.
+// finalCheckpoint is taken before the safe values go out. A link undoes its own at the restart; nothing undoes the others, or starts a drive again.
 func (l *Live) finalCheckpoint() *store.Checkpoint {
 	c := l.checkpoint()
 	for _, block := range l.Devices {
@@ -84,6 +95,11 @@ func (l *Live) finalCheckpoint() *store.Checkpoint {
 			if slot, _ := block.Lookup(p.Name); p.Safe != nil && !slot.Linked() && slot.Value().Num != *p.Safe {
 				c.Distrust = fmt.Sprintf("the stop has set %s to its safe value", slot)
 			}
+		}
+	}
+	for drive, dev := range l.RunningDrives {
+		if control, _ := dev.Lookup("CONTROL"); dev.Spec().Points[control.Index()].Safe != nil {
+			c.Distrust = "the stop has sent the drive " + drive.Tag() + " its stop word"
 		}
 	}
 	return c

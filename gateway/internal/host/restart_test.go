@@ -63,7 +63,11 @@ func TestAfterALongOutageNothingMovesByItself(t *testing.T) {
 		r.start().set("Fill.Start=on LC.GAIN=3 LC.SP=70 Seal.Push=on").run(10 * time.Second)
 		r.restart(31 * time.Second).run(time.Minute).want("Fill.Opening=1 Fill.MODE_BLK=Man Fill.Valve=bad Seal.Pump=0 LC.GAIN=3 LC.SP=70 LC.ST_REV=1")
 		r.holds(r.alarms(), "Fill.outage active=true", "the gateway was down for 31s; check the plant", "_Gateway.RESTART")
-		r.restart(time.Second).want("Fill.MODE_BLK=Man Fill.Valve=bad")
+		r.holds(r.restart(time.Second).want("Fill.MODE_BLK=Man Fill.Valve=bad").alarms(), "_Gateway.RESTART active=true")
+		r.do(func(l *host.Live) { l.Acknowledge(l.Alarms(host.OwnTag, ""), "cy") })
+		if strings.Contains(r.restart(time.Second).alarms(), "RESTART") {
+			t.Error("an acknowledged alarm is back")
+		}
 		r.set("Fill.MODE_BLK=Auto").run(time.Second).want("Fill.Valve=22 Fill.Rises=1")
 		r.holds(r.alarms(), "Fill.outage active=false")
 
@@ -71,6 +75,16 @@ func TestAfterALongOutageNothingMovesByItself(t *testing.T) {
 		r.set("LC.MODE_BLK=Man").restart(59 * time.Minute).want("Fill.MODE_BLK=Auto").restart(2 * time.Hour).want("LC.MODE_BLK.TARGET=Man")
 		r.edit("ffb.yaml", "1h}", "1h, modes: project}")
 		r.restart(2 * time.Hour).want("LC.MODE_BLK.TARGET=Auto")
+	})
+}
+
+func TestAStandingCommandStartsNothingAfterALongOutage(t *testing.T) {
+	inBubble(t, func(r *rig) {
+		r.save("plain.ffb", "Execution Plain\n Variable Start, Limit = 5, Count\n Output Run\nName = Follow On = Run = Start; Count = Count + 1")
+		r.edit("ffb.yaml", "blocks:\n", "blocks:\n  A: {source: plain.ffb}\n  B: {source: plain.ffb}\n")
+		r.start().set("A.Start=on B.Limit=6").run(time.Second)
+		r.holds(r.restart(time.Hour).want("A.MODE_BLK=Man A.Run=bad A.Start=1 B.MODE_BLK=Auto B.Limit=6").alarms(), "A.outage")
+		r.set("A.MODE_BLK=Auto").run(time.Second).want("A.Run=1")
 	})
 }
 

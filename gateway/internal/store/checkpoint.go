@@ -40,6 +40,8 @@ type Moment struct {
 	Starts []Start `json:"starts"`
 	// Shelved gives, by tag and alarm, until when.
 	Shelved map[string]time.Time `json:"shelved,omitempty"`
+	// Notices are the gateway's own alarms about a start that nobody has acknowledged, by name.
+	Notices map[string]string `json:"notices,omitempty"`
 	// Distrust, if not empty, says why sequences must not go on by themselves, however short the outage.
 	Distrust string `json:"distrust,omitempty"`
 }

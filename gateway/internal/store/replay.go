@@ -181,7 +181,9 @@ func (r *reading) finish() error {
 // Export writes a table that ffb sim --inputs plays: a row for each time at which something changed.
 func (h *History) Export(ctx context.Context, q Query, out io.Writer) error {
 	// Only the series that have samples in this stretch get a column, so a first pass finds them.
-	if q.To.IsZero() {
+	if !q.To.IsZero() && q.To.Before(q.From) {
+		return errors.New("from is later than to; swap them")
+	} else if q.To.IsZero() {
 		var end int64
 		if err := h.db.QueryRow("SELECT coalesce((SELECT until FROM chunks ORDER BY id DESC LIMIT 1), 0)").Scan(&end); err != nil {
 			return err
