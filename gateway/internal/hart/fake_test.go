@@ -188,7 +188,8 @@ func (l *loop) serveSerial(t *testing.T) string {
 	}
 	t.Cleanup(func() { _ = line.Close() })
 	random := rand.New(rand.NewPCG(7, 8))
-	noises := []string{"", "\x00\x13", "\xFF", "\xFF\xFF\x86\x26", "\xFF\xFF\x06\x80\x00\xF0", "\x86\x82\xFE\xFF\xFF\xFF", "\xFF\xFF\x00"}
+	// The false starts claim more bytes than follow, so that none can pass its checksum by chance.
+	noises := []string{"", "\x00\x13", "\xFF", "\xFF\xFF\x86\x26\x06\x00\x00\x0A\x09\xF0", "\xFF\xFF\x06\x80\x00\xF0", "\x86\x82\xFE\xFF\xFF\xFF", "\xFF\xFF\x00"}
 	l.push = func(frame []byte) {
 		_, _ = line.Write(pack(noises[random.IntN(len(noises))], bytes.Repeat([]byte{0xFF}, 2+random.IntN(4)), frame, noises[random.IntN(3)]))
 	}

@@ -144,7 +144,7 @@ func (s *Session) Namespaces(ctx context.Context) ([]string, error) {
 		return nil, err
 	}
 	if state, _ := values[1].Value.Value().(int32); ua.ServerState(state) != ua.ServerStateRunning {
-		return nil, fmt.Errorf("%s is in the state %s; set it running", s.Endpoint, strings.TrimPrefix(ua.ServerState(state).String(), "ServerState"))
+		return nil, Refusal{error: fmt.Errorf("%s is in the state %s; set it running", s.Endpoint, strings.TrimPrefix(ua.ServerState(state).String(), "ServerState"))}
 	}
 	table, _ := values[0].Value.Value().([]string)
 	return table, nil
