@@ -77,19 +77,23 @@ func (p *Version) explain(running *Version, c Change) (Change, bool) {
 	if err1 != nil || err2 != nil || live.Block().Common().Type().Name != slot.Block().Common().Type().Name {
 		return c, false
 	}
-	if param := slot.Param(); c.To == "" && param.Class == blocks.Variable && param.Kind != blocks.Text && !isStartingValue(slot) {
+	if c.To == "" && isNumericVariable(slot.Param()) && !isStartingValue(slot) {
 		c.Note = "it keeps its running value"
 		return c, true
 	}
 	c.From, c.To = cmp.Or(c.From, defaultText(live.Param())), cmp.Or(c.To, defaultText(slot.Param()))
 	if isStartingValue(slot) {
 		c.Note = "a starting value, so it waits for a fresh start"
-	} else if now := cmp.Or(describeSlot(running.Control, live), defaultText(live.Param())); now != c.From && now != c.To {
+	} else if now := running.present(live); now != c.From && now != c.To {
 		c.Note = "replaces " + now + ", which was set online"
 	} else if base := live.Block().Common(); !live.Linked() && live.Param().Write != 0 && !live.Param().Write.Has(base.Target()) {
 		c.Note = "it takes effect in " + base.Target().String() + ", and may move an output"
 	}
 	return c, true
+}
+
+func (p *Version) present(slot blocks.Slot) string {
+	return cmp.Or(describeSlot(p.Control, slot), defaultText(slot.Param()))
 }
 
 func isStartingValue(slot blocks.Slot) bool {
@@ -110,7 +114,7 @@ func (p *Version) Drift() []Change {
 			if param.Class != blocks.Setting && !operated || computed[param.Name] || strings.HasPrefix(param.Name, "ALARM_SUM") {
 				continue
 			}
-			file, now := cmp.Or(p.Outline.value(slot.String()), p.derived[slot], defaultText(param)), cmp.Or(describeSlot(p.Control, slot), defaultText(param))
+			file, now := cmp.Or(p.Outline.value(slot.String()), p.derived[slot], defaultText(param)), p.present(slot)
 			if file != now {
 				drift = append(drift, Change{What: slot.String(), From: file, To: now})
 			}

@@ -76,7 +76,7 @@ func (p *Version) describe() Outline {
 		program, isProgram := block.(*sequencer.Block)
 		for _, slot := range base.Slots() {
 			switch text, param := describeSlot(p.Control, slot), slot.Param(); {
-			case text == "" && p.Given[slot] && param.Class == blocks.Variable && param.Kind != blocks.Text && !strings.HasPrefix(param.Name, "MODE_BLK"):
+			case text == "" && p.Given[slot] && isNumericVariable(param) && !strings.HasPrefix(param.Name, "MODE_BLK"):
 				o.add(slot.String(), defaultText(param))
 			case text == "":
 			case param.Class == blocks.Variable && slot.Index() >= 0 && !isProgram && !p.Given[slot] && !slot.Linked():
@@ -108,6 +108,10 @@ func describeSlot(home *strategy.Strategy, slot blocks.Slot) string {
 		return p.Format(v.Num)
 	}
 	return ""
+}
+
+func isNumericVariable(p *blocks.Param) bool {
+	return p.Class == blocks.Variable && p.Kind != blocks.Text
 }
 
 func isStep(p *blocks.Param) bool { return strings.HasPrefix(p.Name, `"`) || p.Name == "STEP.JUMP" }

@@ -46,11 +46,12 @@ func (p *Version) keepsActiveSteps(running *Version) error {
 // RunningDrives yields each Drive block whose motor runs, with its device.
 func (p *Version) RunningDrives(yield func(*blocks.Base, *device.Block) bool) {
 	for _, block := range p.Control.Blocks() {
-		if base := block.Common(); base.Type().Name == "Drive" {
-			on, _ := base.Lookup("RUNNING")
-			if dev := p.deviceOf(base); on.Value().True() && dev != nil && !yield(base, dev) {
-				return
-			}
+		base := block.Common()
+		if on, _ := base.Lookup("RUNNING"); base.Type().Name != "Drive" || !on.Value().True() {
+			continue
+		}
+		if dev := p.deviceOf(base); dev != nil && !yield(base, dev) {
+			return
 		}
 	}
 }

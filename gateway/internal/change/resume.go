@@ -101,7 +101,7 @@ func (p *Version) edited(slot blocks.Slot, old Outline) bool {
 		return true
 	}
 	param := slot.Param()
-	if param.Class == blocks.Variable && p.Outline.value(slot.String()) == "" && param.Kind != blocks.Text {
+	if isNumericVariable(param) && p.Outline.value(slot.String()) == "" {
 		return false // a setpoint that the file no longer gives stays where it is
 	}
 	return param.Write != 0 && param.Class != blocks.Point && !isStartingValue(slot) && differs(slot.String())

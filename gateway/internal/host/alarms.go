@@ -43,7 +43,10 @@ func (b *ownBlock) Declare(t *blocks.Table) {
 
 func (b *ownBlock) Execute(*blocks.Cycle) {}
 
-// report keeps an alarm standing until the message is empty. Those about the start stand until they are acknowledged.
+// notices are the alarms about the start, which stand until they are acknowledged.
+func (b *ownBlock) notices() []*blocks.Alarm { return []*blocks.Alarm{&b.restart, &b.historyDamage} }
+
+// report keeps an alarm standing until the message is empty.
 func (b *ownBlock) report(c *blocks.Cycle, a *blocks.Alarm, message string) {
 	if message == "" {
 		a.Clear(c)
@@ -103,7 +106,7 @@ func (l *Live) Acknowledge(alarms []Alarm, who string) []Alarm {
 	for i, a := range alarms {
 		a.alarm.Acknowledge()
 		l.tell(a, eventAck, "acknowledged", who)
-		if a.alarm == &l.own.restart || a.alarm == &l.own.historyDamage {
+		if slices.Contains(l.own.notices(), a.alarm) {
 			a.alarm.Clear(&l.cycle)
 		}
 		alarms[i].Acknowledged, alarms[i].Active = true, a.alarm.Active()

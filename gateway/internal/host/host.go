@@ -113,7 +113,7 @@ func (h *Host) Run(ctx context.Context, last *time.Duration, out trace.Output) (
 	}
 	l.keeper.start(h.Store)
 	l.resume(h.Store, h.log)
-	l.recorder.start(h.Store, l)
+	l.recorder.start(h.Store, l.Recorder)
 	h.log.Info("running", "period", l.Control.Period(), "blocks", len(l.Control.Blocks())-len(l.Devices), "devices", len(l.Devices))
 	l.beat = newBeat(l.Control.Period(), last, h.log)
 	h.loop(ctx)

@@ -46,9 +46,9 @@ type track struct {
 	last   store.Sample
 }
 
-func (r *recorder) start(kept *store.Store, l *Live) {
+func (r *recorder) start(kept *store.Store, settings blueprint.Recorder) {
 	r.history, r.inMemory, r.done, r.opening = kept.History, !kept.Durable(), make(chan error, 1), store.Restarted
-	r.follow(l.Recorder)
+	r.follow(settings)
 }
 
 // follow takes up the series of a project.
@@ -105,7 +105,7 @@ func (r *recorder) sample(now int64) {
 		return
 	}
 	if r.waiting > maxUnwritten+2*len(r.tracks) {
-		r.chunks, r.waiting, r.opening = nil, 0, store.Restarted
+		r.discard()
 	}
 	if age := now - r.wholeAt; age < 0 || age >= min(wholeEvery, r.settings.Keep/4).Milliseconds() {
 		r.opening = max(r.opening, store.Whole)
@@ -142,9 +142,14 @@ func (t *track) changed(v blocks.Value, now int64, every time.Duration) bool {
 		return true
 	case !v.Usable():
 		return false
+	case !t.analog:
+		return v.Num != t.last.Num
 	}
-	return math.Abs(v.Num-t.last.Num) > t.Deadband && (!t.analog || now-t.last.Time >= every.Milliseconds()) || !t.analog && v.Num != t.last.Num
+	return math.Abs(v.Num-t.last.Num) > t.Deadband && now-t.last.Time >= every.Milliseconds()
 }
+
+// discard drops what has not been written, and leaves a gap that a reader can see.
+func (r *recorder) discard() { r.chunks, r.waiting, r.opening = nil, 0, store.Restarted }
 
 func (r *recorder) flush() {
 	if len(r.chunks) > 0 && r.writingSince.IsZero() && (r.waiting > 0 || r.chunks[0].Until-r.chunks[0].Since >= aliveEvery.Milliseconds()) {
@@ -153,7 +158,7 @@ func (r *recorder) flush() {
 }
 
 func (r *recorder) write() {
-	chunks, settings, prune := r.chunks, r.settings, time.Since(r.prunedAt) >= min(pruneEvery, r.settings.Keep) && !r.settings.Off
+	chunks, settings, prune := r.chunks, r.settings, time.Since(r.prunedAt) >= pruneEvery && !r.settings.Off
 	if r.chunks, r.waiting, r.writingSince = nil, 0, time.Now(); prune {
 		r.prunedAt = time.Now()
 	}
@@ -170,8 +175,7 @@ func (l *Live) recorded(err error) {
 	message := ""
 	l.recorder.writingSince = time.Time{}
 	if err != nil {
-		// What follows rests on samples that are lost, so it goes too.
-		l.recorder.chunks, l.recorder.waiting, l.recorder.opening = nil, 0, store.Restarted
+		l.recorder.discard() // it rests on samples that are lost
 		message = fmt.Sprintf("the history cannot be written (%v); free or replace the disk", err)
 	}
 	l.own.report(&l.cycle, &l.own.history, message)

@@ -64,7 +64,7 @@ func (h *Host) Reload(ctx context.Context, who string, dryRun bool) (r Reload, e
 	}
 	successor, undo := old.replace(next.Connections)
 	err = h.Change(ctx, func(l *Live) error {
-		if err := compare(l); err != nil { // a step may have come on meanwhile
+		if err := compare(l); err != nil { // a step may have come on, or a value been tuned, meanwhile
 			return err
 		}
 		l.swap(next, successor)

@@ -76,7 +76,7 @@ func (l *Live) wallOf(now time.Duration) time.Time {
 func (l *Live) checkpoint() *store.Checkpoint {
 	c := &store.Checkpoint{Outline: l.Outline, Moment: l.moment}
 	c.Notices = map[string]string{}
-	for _, a := range []*blocks.Alarm{&l.own.restart, &l.own.historyDamage} {
+	for _, a := range l.own.notices() {
 		if a.Active() {
 			c.Notices[a.Name()] = a.Event().Message
 		}

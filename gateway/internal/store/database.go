@@ -100,14 +100,14 @@ func (f format) inspect(db *sql.DB) error {
 // open has check look at the file before anything can be written to it.
 func (f format) open(dir string, check func(*sql.DB) error) (*sql.DB, error) {
 	path := filepath.Join(dir, f.file)
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+	if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
 		if _, err := os.Stat(path + "-wal"); err == nil {
 			return nil, fmt.Errorf("%w: only its log is left", errDamaged)
 		}
 		if err := f.create(path); err != nil {
 			return nil, err
 		}
-	} else if info, _ := os.Stat(path); err == nil && info.Size() == 0 { // SQLite would delete its log
+	} else if err == nil && info.Size() == 0 { // SQLite would delete its log
 		return nil, fmt.Errorf("%w: it is empty", errDamaged)
 	}
 	db := connect(path, "mode=ro")

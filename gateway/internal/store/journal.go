@@ -42,7 +42,7 @@ func (s *Store) append(tx *sql.Tx, entries []Entry) error {
 	return err
 }
 
-// A JournalQuery picks entries. What is zero picks all.
+// A JournalQuery picks entries. A filter that is zero lets all pass.
 type JournalQuery struct {
 	// After has the oldest entries beyond that ID picked. Without it, the newest are.
 	After     *int64

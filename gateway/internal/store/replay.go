@@ -33,9 +33,9 @@ type numbered struct {
 	Series
 }
 
-func plainName(name string) string {
-	return source.Key(strings.NewReplacer("'", "", `"`, "").Replace(name))
-}
+var withoutQuotes = strings.NewReplacer("'", "", `"`, "")
+
+func plainName(name string) string { return source.Key(withoutQuotes.Replace(name)) }
 
 // pick returns the series in the order asked for. A name may have several, if its units have changed.
 func (h *History) pick(q Query) (picked []*numbered, err error) {
@@ -46,11 +46,14 @@ func (h *History) pick(q Query) (picked []*numbered, err error) {
 	byName, sampled := map[string][]*numbered{}, map[string]bool{}
 	var names []string
 	for _, s := range all {
-		sampled[plainName(s.Name)], names = sampled[plainName(s.Name)] || s.Role != Written, append(names, s.Name)
+		if names = append(names, s.Name); s.Role != Written {
+			sampled[plainName(s.Name)] = true
+		}
 	}
 	for i, s := range all {
 		// The writes to a parameter stand in for it where it has no samples.
-		key, shown := plainName(s.Name), s.Role != Written || !sampled[plainName(s.Name)]
+		key := plainName(s.Name)
+		shown := s.Role != Written || !sampled[key]
 		if shown {
 			byName[key] = append(byName[key], &all[i])
 		}
@@ -162,8 +165,11 @@ func (r *reading) add(s Sample) {
 }
 
 func (r *reading) start() {
+	if r.started {
+		return
+	}
 	for _, series := range r.order {
-		if s, known := r.latest[series]; known && !r.started && r.err == nil && series.Role != Written {
+		if s, known := r.latest[series]; known && r.err == nil && series.Role != Written {
 			s.Time = r.from
 			r.err = r.yield(s)
 		}
