@@ -2,6 +2,9 @@ module github.com/flexblock/ffb
 
 go 1.26.0
 
+// One of the page's npm packages holds Go files.
+ignore node_modules
+
 // The certificates that some PLCs make for themselves have a negative serial number.
 godebug x509negativeserial=1
 
@@ -14,6 +17,7 @@ require (
 	github.com/goburrow/serial v0.1.0
 	github.com/gofrs/flock v0.13.2
 	github.com/gopcua/opcua v0.8.0
+	github.com/pkg/browser v0.0.0-20240102092130-5ac0b6a4141c
 	github.com/prometheus/client_golang v1.25.0
 	github.com/rogpeppe/go-internal v1.16.0
 	github.com/simonvetter/modbus v1.6.4

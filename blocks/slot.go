@@ -38,6 +38,21 @@ func (s Slot) Path() string {
 	return "'" + s.owner.tag + "'." + s.Param().Name
 }
 
+var unitsParams = map[string]string{"OUT": "OUT_SCALE.UNITS", "PV": "PV_SCALE.UNITS", "SP": "PV_SCALE.UNITS"}
+
+// Units returns the parameter's own, or else those of its block's scale, or those that its device has told.
+func (s Slot) Units() string {
+	p := s.Param()
+	holder := unitsParams[p.Name]
+	if p.Class == Point {
+		holder = p.Name + "_UNITS"
+	}
+	if units, has := s.owner.Lookup(holder); has && p.Units == "" {
+		return units.Text()
+	}
+	return p.Units
+}
+
 // Linked reports whether a link feeds the parameter.
 func (s Slot) Linked() bool { return s.owner.linked[s.index] }
 

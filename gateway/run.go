@@ -12,6 +12,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"net/http"
 	"os"
 	"time"
 
@@ -37,6 +38,17 @@ type Options struct {
 	Reload <-chan os.Signal
 	// API, if not nil, is served.
 	API *API
+	// Page, if not nil, returns what the API's server answers at / and below /page/.
+	Page func(Window) http.Handler
+}
+
+// A Window is all that a page has of a running gateway.
+type Window struct {
+	// API takes the same requests, with the same tokens, as it does from the network.
+	API http.Handler
+	// Look calls f between two cycles, and returns whose token the request has. If that is
+	// not a viewer's at least, or the cycle is not running, it answers the request itself.
+	Look func(w http.ResponseWriter, r *http.Request, f func(p *project.Project, now time.Time)) (name, role string, ok bool)
 }
 
 // API says how the HTTP interface is served.
@@ -71,7 +83,11 @@ func Run(ctx context.Context, p *project.Project, options Options) (err error) {
 	defer func() { err = errors.Join(err, kept.Close()) }()
 	h := host.New(p, kept, log)
 	if options.API != nil {
-		stop, err := api.Serve(h, api.Settings(*options.API), log)
+		var page func(api.Window) http.Handler
+		if options.Page != nil {
+			page = func(w api.Window) http.Handler { return options.Page(Window(w)) }
+		}
+		stop, err := api.Serve(h, api.Settings(*options.API), page, log)
 		switch {
 		case err == nil:
 			defer stop()

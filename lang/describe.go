@@ -48,14 +48,30 @@ func (b *Branch) String() string {
 	return text
 }
 
+// Exprs yields every expression in the block, outer ones first.
+func (b *Block) Exprs() iter.Seq[*Expr] {
+	return func(yield func(*Expr) bool) {
+		for _, abort := range b.Aborts {
+			if abort.If != nil && !abort.If.walk(yield) {
+				return
+			}
+		}
+		for _, step := range b.Steps {
+			for e := range step.Exprs() {
+				if !yield(e) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Assigned returns the declared names that a checked block writes itself.
 func (b *Block) Assigned() map[string]bool {
 	assigned := map[string]bool{}
-	for _, step := range b.Steps {
-		for e := range step.Exprs() {
-			if target := e.Target(); target != nil && target.Kind == Local {
-				assigned[target.Decl.Name] = true
-			}
+	for e := range b.Exprs() {
+		if target := e.Target(); target != nil && target.Kind == Local {
+			assigned[target.Decl.Name] = true
 		}
 	}
 	return assigned

@@ -1,5 +1,7 @@
 package lang
 
+import "iter"
+
 var constants = map[string]float64{
 	"ON": 1, "TRUE": 1, "OFF": 0, "FALSE": 0,
 	"BAD": 1, "UNCERTAIN": 2, "GOODNC": 3, "GOODC": 4,
@@ -103,4 +105,15 @@ func (f *function) takes(name string, n int) bool {
 		return false
 	}
 	return (name != "table" || n%2 == 1) && (name != "integrate" || n != 3)
+}
+
+// Functions yields the name of each function, in no order, with how it is called.
+func Functions() iter.Seq2[string, string] {
+	return func(yield func(name, usage string) bool) {
+		for name, f := range functions {
+			if !yield(name, f.usage) {
+				return
+			}
+		}
+	}
 }

@@ -11,11 +11,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/project"
 	"github.com/flexblock/ffb/gateway/trace"
 	"github.com/flexblock/ffb/lang/source"
 	"github.com/flexblock/ffb/playground/internal/dryrun"
 	"github.com/flexblock/ffb/playground/internal/inputs"
+	"github.com/flexblock/ffb/playground/internal/report"
 	"github.com/flexblock/ffb/playground/internal/scenario"
 )
 
@@ -32,6 +34,8 @@ type SimOptions struct {
 	AnswerPrompts         bool
 	// Open returns where to write. It is called only when the files have passed their checks.
 	Open func() (trace.Output, error)
+	// Report, if not nil, likewise returns where to write the run as HTML. That is done also if the scenario fails.
+	Report func() (io.Writer, error)
 	// Log gets warnings, and the progress of a long run.
 	Log io.Writer
 }
@@ -57,7 +61,12 @@ func Simulate(ctx context.Context, p *project.Project, options SimOptions) error
 		return err
 	}
 	s.session.Observer = writer
-	err = errors.Join(s.run(ctx, writer), writer.Flush())
+	finishReport, err := s.startReport(writer, len(out.Watch) > 0)
+	if err != nil {
+		return err
+	}
+	err = s.run(ctx, writer)
+	err = errors.Join(err, writer.Flush(), finishReport(err))
 	if err == nil && out.Timeline != nil {
 		s.summarize(out.Timeline)
 	}
@@ -71,6 +80,45 @@ type simulation struct {
 	player  *inputs.Player
 	script  *scenario.Run
 	name    string // of the scenario
+}
+
+type observers []dryrun.Observer
+
+func (all observers) Events(events []blocks.Event) {
+	for _, o := range all {
+		o.Events(events)
+	}
+}
+
+func (all observers) Row(now time.Duration) {
+	for _, o := range all {
+		o.Row(now)
+	}
+}
+
+func (s *simulation) startReport(writer *trace.Writer, watching bool) (finish func(failure error) error, err error) {
+	if s.Report == nil {
+		return func(error) error { return nil }, nil
+	}
+	out, err := s.Report()
+	if err != nil {
+		return nil, err
+	}
+	var watched []blocks.Slot
+	if watching {
+		watched = writer.Watched()
+	}
+	r := report.New(s.session, watched)
+	s.session.Observer = observers{writer, r}
+	return func(failure error) error { return r.Write(out, s.passed(), failure) }, nil
+}
+
+// passed names the scenario, if it has checked something and has been played to its end.
+func (s *simulation) passed() string {
+	if !s.script.Checks() {
+		return ""
+	}
+	return s.name
 }
 
 func (s *simulation) prepare() error {
@@ -156,7 +204,7 @@ func share(now, end time.Duration) string {
 
 func (s *simulation) summarize(out io.Writer) {
 	fmt.Fprintf(out, "\nended at %s", source.FormatClock(s.session.Cycle.Now, s.session.Control.Period()))
-	if s.name != "" && s.script.Checks() {
+	if s.passed() != "" {
 		fmt.Fprintf(out, "; the scenario %q passed", s.name)
 	}
 	fmt.Fprintln(out)

@@ -22,6 +22,11 @@ type Wait struct {
 	For string
 	// Terms are the values that For depends on.
 	Terms []Term
+	// Watchdog is the time that the step may take, or 0.
+	Watchdog time.Duration
+
+	list      *list
+	condition *lang.Expr // that has to come true, if any has
 }
 
 // A Term is a name or a call in an expression, and its present value in words.
@@ -66,7 +71,7 @@ func (b *Block) Waiting() []Wait {
 }
 
 func (s *step) wait() Wait {
-	w := Wait{Step: s.Name, OnTime: s.onTime()}
+	w := Wait{Step: s.Name, OnTime: s.onTime(), Watchdog: time.Duration(min(max(s.limit, 0), 1e9) * 1e9)}
 	b, l := s.block, s.holdingList()
 	switch {
 	case b.Target() != blocks.Auto || !s.on:
@@ -80,6 +85,9 @@ func (s *step) wait() Wait {
 		w.For, w.Terms = "the abort condition "+b.heldBy.If.String()+" to be false", b.heldBy.condition.terms(b.heldBy.If)
 	case l != nil:
 		w.For, w.Terms = l.keyword+" = "+l.current().String(), l.terms(l.current())
+		if l.current() == l.valueExpr {
+			w.list, w.condition = l, l.valueExpr
+		}
 	case !b.program.Sequential && s.set.value != nil:
 		w.For, w.Terms = "Set = "+s.set.valueExpr.String()+" to be false", s.set.terms(s.set.valueExpr)
 	case len(s.joins) > 0 && s.joins[0].set.value != nil:

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -100,12 +101,14 @@ type outputFlags struct {
 	Events string    `placeholder:"FILE" help:"Write the events, as JSON lines; - is standard output."`
 
 	files []*os.File
+	// watchedElsewhere keeps --watch from asking for a trace on standard output.
+	watchedElsewhere bool
 }
 
 // open makes the output files, unless that would destroy a file that the run reads.
 func (f *outputFlags) open(p *project.Project, inputs ...string) (trace.Output, error) {
 	out := trace.Output{Watch: f.Watch, Timeline: os.Stdout}
-	if len(f.Watch) > 0 && f.Trace == "" {
+	if len(f.Watch) > 0 && f.Trace == "" && !f.watchedElsewhere {
 		f.Trace = "-"
 	}
 	if f.Trace != "" && filepath.Clean(f.Trace) == filepath.Clean(f.Events) {
@@ -114,11 +117,8 @@ func (f *outputFlags) open(p *project.Project, inputs ...string) (trace.Output, 
 	if _, err := trace.New(p.Directory(), trace.Output{Watch: f.Watch}); err != nil {
 		return out, usageError{err}
 	}
-	for _, name := range []string{f.Trace, f.Events} {
-		isSource := slices.Contains([]string{".ffb", ".yaml", ".yml", ".scenario"}, strings.ToLower(filepath.Ext(name)))
-		if isSource || slices.ContainsFunc(inputs, func(input string) bool { return sameFile(input, name) }) {
-			return out, usageError{fmt.Errorf("%s would be overwritten, and looks like an input; name another file to write", name)}
-		}
+	if err := cmp.Or(refuseToOverwrite(f.Trace, inputs...), refuseToOverwrite(f.Events, inputs...)); err != nil {
+		return out, err
 	}
 	for name, writer := range map[string]*io.Writer{f.Trace: &out.Trace, f.Events: &out.Events} {
 		switch name {
@@ -126,14 +126,30 @@ func (f *outputFlags) open(p *project.Project, inputs ...string) (trace.Output, 
 		case "-":
 			*writer, out.Timeline = os.Stdout, nil
 		default:
-			file, err := os.Create(name)
-			if err != nil {
+			var err error
+			if *writer, err = f.create(name); err != nil {
 				return out, err
 			}
-			*writer, f.files = file, append(f.files, file)
 		}
 	}
 	return out, nil
+}
+
+func (f *outputFlags) create(name string) (io.Writer, error) {
+	file, err := os.Create(name)
+	if err != nil {
+		return nil, err
+	}
+	f.files = append(f.files, file)
+	return file, nil
+}
+
+func refuseToOverwrite(name string, inputs ...string) error {
+	isSource := slices.Contains([]string{".ffb", ".yaml", ".yml", ".scenario"}, strings.ToLower(filepath.Ext(name)))
+	if isSource || slices.ContainsFunc(inputs, func(input string) bool { return sameFile(input, name) }) {
+		return usageError{fmt.Errorf("%s would be overwritten, and looks like an input; name another file to write", name)}
+	}
+	return nil
 }
 
 func sameFile(a, b string) bool {

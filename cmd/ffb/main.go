@@ -18,27 +18,29 @@ import (
 )
 
 type commands struct {
-	New     newCommand     `cmd:"" group:"Write" help:"Make a project to start from."`
-	Check   checkCommand   `cmd:"" group:"Write" help:"Find the mistakes in a project or a .ffb file."`
-	Sim     simCommand     `cmd:"" group:"Try" help:"Dry-run a project in virtual time, and print its timeline."`
-	Test    testCommand    `cmd:"" group:"Try" help:"Run a project's scenarios."`
-	Emulate emulateCommand `cmd:"" group:"Try" help:"Serve a project's simulated plant as real devices."`
-	Probe   probeCommand   `cmd:"" group:"Connect" help:"Read a Modbus device, identify HART devices, or browse an OPC UA server."`
-	Map     mapCommand     `cmd:"" group:"Connect" help:"Show how a register map is read."`
-	Profile profileCommand `cmd:"" group:"Connect" help:"List the built-in drive profiles, or print one."`
-	Run     runCommand     `cmd:"" group:"Operate" help:"Run a project live, against its devices."`
-	Status  statusCommand  `cmd:"" group:"Operate" help:"Show a running gateway's devices, steps, prompts and alarms."`
-	Get     getCommand     `cmd:"" group:"Operate" help:"Read parameters."`
-	Set     setCommand     `cmd:"" group:"Operate" help:"Write a parameter."`
-	Watch   watchCommand   `cmd:"" group:"Operate" help:"Follow parameters, or the events."`
-	Answer  answerCommand  `cmd:"" group:"Operate" help:"Answer a prompt."`
-	Ack     ackCommand     `cmd:"" group:"Operate" help:"Acknowledge alarms."`
-	Shelve  shelveCommand  `cmd:"" group:"Operate" help:"Set an alarm aside for a time."`
-	Reload  reloadCommand  `cmd:"" group:"Maintain" help:"Swap the edited project into a running gateway."`
-	Diff    diffCommand    `cmd:"" group:"Maintain" help:"List the values that were changed online."`
-	Journal journalCommand `cmd:"" group:"Maintain" help:"Show what has happened, and who did it."`
-	Export  exportCommand  `cmd:"" group:"Maintain" help:"Write the recorded history as CSV."`
-	Token   tokenCommand   `cmd:"" group:"Maintain" help:"Give others access to the API."`
+	New        newCommand        `cmd:"" group:"Write" help:"Make a project to start from."`
+	Check      checkCommand      `cmd:"" group:"Write" help:"Find the mistakes in a project or a .ffb file."`
+	Chart      chartCommand      `cmd:"" group:"Write" help:"Draw a project's sequences, as SVG."`
+	Playground playgroundCommand `cmd:"" group:"Try" help:"Write, run, break and rewind a project in the browser."`
+	Sim        simCommand        `cmd:"" group:"Try" help:"Dry-run a project in virtual time, and print its timeline."`
+	Test       testCommand       `cmd:"" group:"Try" help:"Run a project's scenarios."`
+	Emulate    emulateCommand    `cmd:"" group:"Try" help:"Serve a project's simulated plant as real devices."`
+	Probe      probeCommand      `cmd:"" group:"Connect" help:"Read a Modbus device, identify HART devices, or browse an OPC UA server."`
+	Map        mapCommand        `cmd:"" group:"Connect" help:"Show how a register map is read."`
+	Profile    profileCommand    `cmd:"" group:"Connect" help:"List the built-in drive profiles, or print one."`
+	Run        runCommand        `cmd:"" group:"Operate" help:"Run a project live, against its devices."`
+	Status     statusCommand     `cmd:"" group:"Operate" help:"Show a running gateway's devices, steps, prompts and alarms."`
+	Get        getCommand        `cmd:"" group:"Operate" help:"Read parameters."`
+	Set        setCommand        `cmd:"" group:"Operate" help:"Write a parameter."`
+	Watch      watchCommand      `cmd:"" group:"Operate" help:"Follow parameters, or the events."`
+	Answer     answerCommand     `cmd:"" group:"Operate" help:"Answer a prompt."`
+	Ack        ackCommand        `cmd:"" group:"Operate" help:"Acknowledge alarms."`
+	Shelve     shelveCommand     `cmd:"" group:"Operate" help:"Set an alarm aside for a time."`
+	Reload     reloadCommand     `cmd:"" group:"Maintain" help:"Swap the edited project into a running gateway."`
+	Diff       diffCommand       `cmd:"" group:"Maintain" help:"List the values that were changed online."`
+	Journal    journalCommand    `cmd:"" group:"Maintain" help:"Show what has happened, and who did it."`
+	Export     exportCommand     `cmd:"" group:"Maintain" help:"Write the recorded history as CSV."`
+	Token      tokenCommand      `cmd:"" group:"Maintain" help:"Give others access to the API."`
 }
 
 // Exit statuses.
@@ -56,7 +58,7 @@ var errReported = errors.New("already reported")
 func main() {
 	log.SetOutput(io.Discard) // the serial and OPC UA libraries write there what an alarm says better
 	parser := kong.Must(&commands{}, kong.Name("ffb"),
-		kong.Description("A flexible function block engine and gateway. Start with: ffb new DIR"),
+		kong.Description("A flexible function block engine and gateway. Start with: ffb playground"),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 100}))
 	args := os.Args[1:]
 	if len(args) == 0 {

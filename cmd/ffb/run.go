@@ -10,6 +10,7 @@ import (
 
 	"github.com/flexblock/ffb/gateway"
 	"github.com/flexblock/ffb/gateway/project"
+	"github.com/flexblock/ffb/playground/web"
 )
 
 type runCommand struct {
@@ -33,7 +34,7 @@ func (*runCommand) Help() string {
 }
 
 func (c *runCommand) Run(ctx context.Context) error {
-	options := gateway.Options{For: (*time.Duration)(c.For), State: c.State, Fresh: c.Fresh, Log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
+	options := gateway.Options{For: (*time.Duration)(c.For), State: c.State, Fresh: c.Fresh, Page: web.Operator, Log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
 	if c.Listen != "off" {
 		options.API = &gateway.API{Listen: c.Listen, Cert: c.Cert, Key: c.Key, Host: c.Host}
 		if err := options.API.Validate(); err != nil {

@@ -3,7 +3,10 @@ package main
 import (
 	"context"
 	"errors"
+	"io"
 	"os"
+	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/flexblock/ffb/gateway/project"
@@ -19,12 +22,13 @@ type simCommand struct {
 	Name          string    `name:"run" placeholder:"NAME" help:"Play the first scenario whose name holds this."`
 	Inputs        string    `placeholder:"FILE" help:"Play the values of this CSV file; a trace will do."`
 	AnswerPrompts bool      `help:"Confirm each prompt as it opens."`
+	Report        string    `placeholder:"FILE" help:"Write the chart, the step times, the trends and the alarms, as one HTML file. It trends what --watch names."`
 }
 
 func (*simCommand) Help() string {
 	return `No device is opened. Without --for, the run lasts as long as its scenario and inputs, or 10 minutes.
 
-  ffb sim examples/distillation --scenario normal
+  ffb sim examples/distillation --scenario normal --report run.html
   ffb sim startup.ffb --period 1s --for 5m --inputs level.csv --watch Startup.Pump --trace -`
 }
 
@@ -32,11 +36,17 @@ func (c *simCommand) Validate() error {
 	if c.Period != nil && time.Duration(*c.Period) < time.Millisecond {
 		return errors.New("--period must be at least 1ms")
 	}
-	return nil
+	if c.Report == "" {
+		return nil
+	}
+	if c.Report == "-" || slices.Contains([]string{filepath.Clean(c.Trace), filepath.Clean(c.Events)}, filepath.Clean(c.Report)) {
+		return errors.New("--report needs a file of its own, like run.html")
+	}
+	return refuseToOverwrite(c.Report, c.Inputs, c.Scenario)
 }
 
 func (c *simCommand) Run(ctx context.Context) error {
-	options := project.Options{Purpose: project.DryRun}
+	options := project.Options{Purpose: project.DryRun, StandIns: c.Scenario != "" || c.Name != ""}
 	if c.Period != nil {
 		options.Period = time.Duration(*c.Period)
 	}
@@ -44,8 +54,13 @@ func (c *simCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.close(playground.Simulate(ctx, p, playground.SimOptions{
+	sim := playground.SimOptions{
 		For: (*time.Duration)(c.For), Scenario: c.Scenario, Run: c.Name, Inputs: c.Inputs, AnswerPrompts: c.AnswerPrompts,
 		Open: func() (trace.Output, error) { return c.open(p, c.Inputs, c.Scenario) }, Log: os.Stderr,
-	}))
+	}
+	if c.Report != "" {
+		c.watchedElsewhere = true
+		sim.Report = func() (io.Writer, error) { return c.create(c.Report) }
+	}
+	return c.close(playground.Simulate(ctx, p, sim))
 }

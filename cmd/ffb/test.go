@@ -21,7 +21,7 @@ func (*testCommand) Help() string {
 }
 
 func (c *testCommand) Run(ctx context.Context) error {
-	p, err := c.load(project.Options{Purpose: project.DryRun})
+	p, err := c.load(project.Options{Purpose: project.DryRun, StandIns: true})
 	if err != nil {
 		return err
 	}

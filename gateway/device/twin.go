@@ -164,6 +164,18 @@ func (p *twinPoint) show() {
 	}
 }
 
+// Coming returns what the plant will see of a point in its next cycle, when the commands have been received.
+func (t *Twin) Coming(point int) blocks.Value {
+	p, commanded := &t.points[point], &t.device.points[point]
+	if !commanded.queued || t.offline || p.fault.Kind == strategy.FaultBad {
+		return p.seen
+	}
+	if p.source != nil {
+		return blocks.Good(commanded.sent.Num)
+	}
+	return p.falsify(blocks.Good(commanded.sent.Num))
+}
+
 // Read returns what the device would answer for a point.
 func (t *Twin) Read(point int) Reading {
 	p := &t.points[point]

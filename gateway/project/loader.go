@@ -77,6 +77,9 @@ func (l *loader) loadLone(name string) error {
 		}
 		l.entries = append(l.entries, &entry{block: block, home: l.Control, scope: dir})
 	}
+	if l.Options.StandIns && l.Purpose == DryRun {
+		l.addStandIns(file)
+	}
 	for _, program := range programs {
 		l.findings = append(l.findings, program.Check(sequencer.Scope(dir, l.Purpose == Check))...)
 	}

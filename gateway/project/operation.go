@@ -93,7 +93,7 @@ func recordedByDefault(slot blocks.Slot) bool {
 	p := slot.Param()
 	_, isProgram := slot.Block().(*sequencer.Block)
 	own := isProgram && slot.Index() >= 0 && !slot.Linked()
-	return p.Kind != blocks.Text && (own || p.Class == blocks.Point || slices.Contains(operatingNames, p.Name))
+	return p.Kind != blocks.Text && (own || p.Class == blocks.Point || p.Class == blocks.Output && (p.Name == "PV" || p.Name == "RUNNING") || slices.Contains(operatingNames, p.Name))
 }
 
 func readDeadband(node config.Node) float64 {

@@ -43,6 +43,8 @@ type Options struct {
 	Period time.Duration
 	// URLs replace those of the devices with these tags.
 	URLs map[string]string
+	// StandIns gives a lone file, in a dry run, a made-up block for each tag that it uses and does not hold.
+	StandIns bool
 }
 
 // A Project is a loaded project. Its blocks belong to whoever runs it.
@@ -60,6 +62,8 @@ type Project struct {
 	// Plant holds the models and the Twins, one for each of Devices. Both are nil for Live.
 	Plant *strategy.Strategy
 	Twins []*device.Twin
+	// StandIns are the tags of the blocks that were made up.
+	StandIns []string
 	// Warnings did not keep it from loading.
 	Warnings source.Findings
 

@@ -9,6 +9,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/flexblock/ffb/blocks"
@@ -54,6 +55,9 @@ func New(dir strategy.Directory, out Output) (*Writer, error) {
 	}
 	return w, err
 }
+
+// Watched returns the parameters of the trace's columns.
+func (w *Writer) Watched() []blocks.Slot { return slices.Clone(w.watched) }
 
 // Rebind has the trace go on in a changed project. A column that is gone stays empty.
 func (w *Writer) Rebind(dir strategy.Directory) {

@@ -60,8 +60,8 @@ type server struct {
 	streams, queries chan struct{}
 }
 
-// Serve must come before the host runs.
-func Serve(h *host.Host, settings Settings, log *slog.Logger) (stop func(), err error) {
+// Serve must come before the host runs. page may be nil.
+func Serve(h *host.Host, settings Settings, page func(Window) http.Handler, log *slog.Logger) (stop func(), err error) {
 	s := &server{Host: h, proxy: hostOf(settings.Host), streams: make(chan struct{}, maxStreams), queries: make(chan struct{}, maxQueries)}
 	if s.tokens, err = access.UsersFolder(); err == nil {
 		err = cmp.Or(settings.Validate(), s.tokens.Prepare())
@@ -69,7 +69,7 @@ func Serve(h *host.Host, settings Settings, log *slog.Logger) (stop func(), err 
 	if err != nil {
 		return nil, err
 	}
-	scheme, web := "http", &http.Server{Handler: s.handler(), ReadHeaderTimeout: patience, IdleTimeout: time.Minute, MaxHeaderBytes: maxBody,
+	scheme, web := "http", &http.Server{Handler: s.handler(page), ReadHeaderTimeout: patience, IdleTimeout: time.Minute, MaxHeaderBytes: maxBody,
 		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug)}
 	if settings.Cert != "" {
 		pair, err := tls.LoadX509KeyPair(settings.Cert, settings.Key)
@@ -131,7 +131,7 @@ func permit(caller access.Caller, needed access.Role, what string) error {
 	return nil
 }
 
-func (s *server) handler() http.Handler {
+func (s *server) handler(page func(Window) http.Handler) http.Handler {
 	mux, methods := http.NewServeMux(), map[string][]string{}
 	for _, route := range routes() {
 		methods[route.path] = append(methods[route.path], route.method)
@@ -156,6 +156,11 @@ func (s *server) handler() http.Handler {
 			w.Header().Set("Allow", strings.Join(allowed, ", "))
 			(&output{ResponseWriter: w}).refuse(fail(http.StatusMethodNotAllowed, "this route takes %s", strings.Join(allowed, " or ")))
 		})
+	}
+	if page != nil {
+		served := page(Window{mux, s.look})
+		mux.Handle("GET /{$}", served)
+		mux.Handle("GET /page/", served)
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) {
 		(&output{ResponseWriter: w}).refuse(fail(http.StatusNotFound, "there is no such route; %s/openapi.json lists them", Prefix))

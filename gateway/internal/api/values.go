@@ -33,7 +33,7 @@ func describeValue(slot blocks.Slot, now blocks.Value, text string) Value {
 	if math.IsNaN(now.Num) || math.IsInf(now.Num, 0) {
 		now.Status = min(now.Status, blocks.BadNotConnected)
 	}
-	v := Value{Name: slot.String(), Units: host.UnitsOf(slot), Quality: qualityOf(now.Status), Status: int(now.Status)}
+	v := Value{Name: slot.String(), Units: slot.Units(), Quality: qualityOf(now.Status), Status: int(now.Status)}
 	switch {
 	case !now.Usable():
 	case p.Kind == blocks.Text:

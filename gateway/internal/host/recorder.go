@@ -64,21 +64,8 @@ func (r *recorder) follow(settings blueprint.Recorder) {
 	}
 }
 
-// UnitsOf finds a parameter's units, which may be those of its block's scale or its device's word.
-func UnitsOf(slot blocks.Slot) string {
-	p := slot.Param()
-	scale := map[string]string{"OUT": "OUT_SCALE.UNITS", "PV": "PV_SCALE.UNITS", "SP": "PV_SCALE.UNITS"}[p.Name]
-	if p.Class == blocks.Point {
-		scale = p.Name + "_UNITS"
-	}
-	if units, has := slot.Block().Common().Lookup(scale); has && p.Units == "" {
-		return units.Text()
-	}
-	return p.Units
-}
-
 func seriesOf(slot blocks.Slot) *store.Series {
-	s := &store.Series{Name: slot.Path(), Units: UnitsOf(slot), Role: store.Computed}
+	s := &store.Series{Name: slot.Path(), Units: slot.Units(), Role: store.Computed}
 	if p := slot.Param(); p.Class == blocks.Point && p.Write == 0 {
 		s.Role = store.Measured
 	}

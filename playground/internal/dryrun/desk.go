@@ -29,6 +29,7 @@ func (s *Session) Set(slot blocks.Slot, w blocks.Write) error {
 			return fmt.Errorf("cannot set %s: the plant gives it its text; set that in the model", slot)
 		}
 		twin.Inject(slot.Index(), Forcing(w.Value))
+		s.noteFault(slot, Forcing(w.Value))
 	} else {
 		twin.Hold(slot.Index(), w.Value, w.Text)
 	}
@@ -76,9 +77,34 @@ func (s *Session) Inject(slot blocks.Slot, f strategy.Fault) error {
 func (s *Session) Fault(slot blocks.Slot, f strategy.Fault) error {
 	err := s.Inject(slot, f)
 	if err == nil {
+		s.noteFault(slot, f)
 		s.note(slot.Block(), blocks.EventLog, "fault "+slot.Param().Name+" "+FaultText(f))
 	}
 	return err
+}
+
+func (s *Session) noteFault(slot blocks.Slot, f strategy.Fault) {
+	if f.Kind == strategy.FaultNone {
+		delete(s.faults, slot.Path())
+	} else {
+		s.faults[slot.Path()] = f
+	}
+}
+
+// Faults returns those that stand, as a scenario writes them, by the parameter or device that has them.
+func (s *Session) Faults() map[string]string {
+	standing := map[string]string{}
+	for name, f := range s.faults {
+		if _, err := s.Directory().Slot(name); err == nil { // an edit may have taken it away
+			standing[name] = FaultText(f)
+		}
+	}
+	for _, twin := range s.Twins {
+		if twin.Offline() {
+			standing[twin.Tag()] = "offline"
+		}
+	}
+	return standing
 }
 
 // FaultWords are the kinds of fault as a scenario writes them, by their number.

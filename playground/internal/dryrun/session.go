@@ -6,6 +6,7 @@
 package dryrun
 
 import (
+	"maps"
 	"slices"
 	"time"
 
@@ -43,11 +44,17 @@ type moment struct {
 	started    bool
 	autoAnswer bool
 	midnight   time.Duration // the time of day at the start
+	faults     map[string]strategy.Fault
+}
+
+func (m moment) clone() moment {
+	m.faults = maps.Clone(m.faults)
+	return m
 }
 
 // New starts a session on a project that was loaded for a dry run.
 func New(p *project.Project) *Session {
-	s := &Session{Project: p, Cycle: blocks.Cycle{Period: p.Control.Period()}}
+	s := &Session{Project: p, Cycle: blocks.Cycle{Period: p.Control.Period()}, moment: moment{faults: map[string]strategy.Fault{}}}
 	for _, block := range p.Control.Blocks() {
 		if program, ok := block.(*sequencer.Block); ok {
 			s.Programs = append(s.Programs, program)
@@ -122,6 +129,9 @@ func (s *Session) Flush() {
 // AutoAnswer has each prompt confirmed in the execution after it opens, or no longer.
 func (s *Session) AutoAnswer(on bool) { s.autoAnswer = on }
 
+// AutoAnswers reports whether it does so.
+func (s *Session) AutoAnswers() bool { return s.autoAnswer }
+
 func (s *Session) answerAll() {
 	s.prompted = false
 	for _, program := range s.Programs {
@@ -145,13 +155,25 @@ type Snapshot struct {
 
 // Save copies the session's state.
 func (s *Session) Save() *Snapshot {
-	return &Snapshot{s.Cycle.Now, s.Control.Save(), s.Plant.Save(), s.moment}
+	return &Snapshot{s.Cycle.Now, s.Control.Save(), s.Plant.Save(), s.clone()}
 }
 
 // Restore goes to a saved state, which may be that of another load of the project.
 func (s *Session) Restore(saved *Snapshot) {
 	s.Control.Restore(saved.control)
 	s.Plant.Restore(saved.plant)
-	s.Cycle.Now, s.Cycle.Events, s.moment, s.prompted = saved.Now, s.Cycle.Events[:0], saved.moment, true
-	s.Cycle.TimeOfDay = (s.midnight + saved.Now) % day
+	s.goTo(saved.Now, saved.moment)
+}
+
+// Succeed goes on from where another session is. The blocks get their state in another way.
+func (s *Session) Succeed(other *Session) { s.goTo(other.Cycle.Now, other.moment) }
+
+func (s *Session) goTo(now time.Duration, m moment) {
+	s.Cycle.Now, s.Cycle.Events, s.moment, s.prompted = now, s.Cycle.Events[:0], m.clone(), true
+	s.Cycle.TimeOfDay = (s.midnight + now) % day
+}
+
+// Size estimates the bytes that the snapshot takes.
+func (s *Snapshot) Size() int {
+	return 2 * (len(s.control.EncodeValues()) + len(s.plant.EncodeValues()))
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/flexblock/ffb/sequencer"
 )
 
-const who = "scenario"
-
 var assignment = regexp.MustCompile(`^((?:"[^"]*"|[^="])+)=([^=].*)$`)
 
 func (b *binder) set() action {
@@ -35,7 +33,7 @@ func (b *binder) set() action {
 	at, value := b.keyword.pos, b.value(slot.Param(), parts[1])
 	return func() error {
 		w := value()
-		w.Who = who
+		w.Who = b.Who
 		if err := b.Set(slot, w); err != nil {
 			return b.failure(at, err.Error())
 		}
@@ -85,7 +83,11 @@ func (b *binder) answer() action {
 	}
 	at, wanted := b.keyword.pos, parts[1].text
 	open := func() []sequencer.Prompt {
-		return slices.DeleteFunc(program.Prompts(), func(p sequencer.Prompt) bool { return !holds(p.Text, wanted) })
+		all := program.Prompts()
+		if i := slices.IndexFunc(all, func(p sequencer.Prompt) bool { return p.Step+": "+p.Text == wanted }); i >= 0 {
+			return all[i:]
+		}
+		return slices.DeleteFunc(all, func(p sequencer.Prompt) bool { return !holds(p.Text, wanted) })
 	}
 	return func() error {
 		if found, err := b.await(within, func() bool { return len(open()) > 0 }); err != nil {
@@ -97,7 +99,7 @@ func (b *binder) answer() action {
 		if !w.Usable() {
 			return b.failure(at, "the answer is Bad")
 		}
-		if err := program.Answer(&b.Cycle, open()[0], w.Num, who); err != nil {
+		if err := program.Answer(&b.Cycle, open()[0], w.Num, b.Who); err != nil {
 			return b.failure(at, err.Error())
 		}
 		return nil

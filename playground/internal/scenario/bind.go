@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -26,11 +27,26 @@ var keywords = []string{"set", "run", "expect", "always", "never", "answer", "au
 
 // Bind resolves the scenario's names in a session, and changes nothing in it.
 func (s *Scenario) Bind(session *dryrun.Session) (*Run, source.Findings) {
-	b := &binder{Run: &Run{Session: session}}
+	b := &binder{Run: &Run{Session: session, Who: "scenario"}}
 	for _, b.statement = range s.statements {
-		b.actions = append(b.actions, b.bind())
+		b.actions = append(b.actions, b.noted(b.bind()))
 	}
 	return b.Run, b.findings
+}
+
+// noted has a statement that changes the run tell Did.
+func (b *binder) noted(act action) action {
+	if !slices.ContainsFunc([]string{"set", "answer", "autoanswer", "fault", "clock"}, b.keyword.is) {
+		return act
+	}
+	line := strings.TrimSpace(b.keyword.text + " " + b.rest.text)
+	return func() error {
+		err := act()
+		if err == nil && b.Did != nil {
+			b.Did(line)
+		}
+		return err
+	}
 }
 
 func (b *binder) bind() action {

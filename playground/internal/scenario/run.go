@@ -11,6 +11,11 @@ import (
 // A Run is a scenario that is bound to a session. It can be played once.
 type Run struct {
 	*dryrun.Session
+	// Who signs the writes and the answers.
+	Who string
+	// Did, if not nil, is told of each statement that has changed the run. Played at the same moments, they repeat it.
+	Did func(statement string)
+
 	actions    []action
 	invariants []invariant
 	checks     int
@@ -48,6 +53,14 @@ func (r *Run) Checks() bool { return r.checks > 0 }
 // Play runs the statements, and calls advance for each execution. It ends with
 // the first [Failure], or the first error of advance.
 func (r *Run) Play(advance func() error) error {
+	if err := r.Act(advance); err != nil {
+		return err
+	}
+	return r.runFor(0)
+}
+
+// Act is Play for statements that others may follow, so it may end before the first execution.
+func (r *Run) Act(advance func() error) error {
 	r.advance = advance
 	defer r.Flush()
 	for _, act := range r.actions {
@@ -55,7 +68,7 @@ func (r *Run) Play(advance func() error) error {
 			return err
 		}
 	}
-	return r.runFor(0)
+	return nil
 }
 
 // Continue runs on, under the scenario's invariants, until advance or one of them ends it.
