@@ -33,6 +33,10 @@ func (p *Param) Parse(text string) (Write, error) {
 		if p.Units != "" && p.Units != "s" {
 			return Write{}, fmt.Errorf("%s is in %s, and %s is a time; write the number alone", p.Name, p.Units, text)
 		}
+		// A described parameter that is a time has the units s. Of any other it is not known, and 1.5 m may well be metres.
+		if p.Units == "" && (p.Doc != "" || strings.HasSuffix(strings.ToLower(text), " m")) {
+			return Write{}, fmt.Errorf("%s would be taken for a time, which %s is not known to be; write the number alone", text, p.Name)
+		}
 		return Write{Value: Good(d.Seconds())}, nil
 	}
 	return Write{}, fmt.Errorf("%s takes a number like 12.5, a time like 30s, or on or off, not %q", p.Name, text)

@@ -1,6 +1,7 @@
 package playground
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -27,7 +28,11 @@ func readScenarioFile(p *project.Project, name string) (*source.File, error) {
 			}
 		}
 	}
-	return readFile(name, scenario.MaxFileSize)
+	file, err := readFile(name, scenario.MaxFileSize)
+	if errors.Is(err, fs.ErrNotExist) && filepath.Ext(name) == "" {
+		err = fmt.Errorf("%w; --scenario takes a file, and --run a scenario's name", err)
+	}
+	return file, err
 }
 
 // namedScenarios reads one scenario file, or with no name all of the project's.

@@ -122,8 +122,28 @@ func (l *list) name(key string) {
 	}
 	l.key, keys = key, keyMaker{}
 	for i := range l.sites {
-		l.sites[i].key = keys.key(l.sites[i].expr)
+		e := l.sites[i].expr
+		if target := l.accumulatorOf(e); target != nil {
+			l.sites[i].key = keys.number(source.Key(target.String()) + "=" + e.Name) // so that a total outlasts an edit of its rate
+		} else {
+			l.sites[i].key = keys.key(e)
+		}
 	}
+}
+
+// accumulatorOf returns the name that a call of integrate or lag gives its value to, if there is one.
+func (l *list) accumulatorOf(call *lang.Expr) *lang.Expr {
+	if call.Kind != lang.Call || call.Name != "integrate" && call.Name != "lag" {
+		return nil
+	}
+	var holds func(e *lang.Expr) bool
+	holds = func(e *lang.Expr) bool { return e == call || slices.ContainsFunc(e.Args, holds) }
+	for _, it := range l.items {
+		if it.expr != nil && it.expr.Kind == lang.Assign && holds(it.expr) {
+			return it.expr.Args[0]
+		}
+	}
+	return nil
 }
 
 // keepItem keeps which item of the list is meant, or -1.

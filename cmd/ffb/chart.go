@@ -2,7 +2,11 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/flexblock/ffb/gateway/project"
 	"github.com/flexblock/ffb/playground"
@@ -22,6 +26,9 @@ func (*chartCommand) Help() string {
 func (c *chartCommand) Run() error {
 	if err := refuseToOverwrite(c.Output); err != nil {
 		return err
+	}
+	if slices.Contains([]string{".png", ".jpg", ".jpeg", ".pdf"}, strings.ToLower(filepath.Ext(c.Output))) {
+		return usageError{errors.New("a chart is SVG; name the file like chart.svg")}
 	}
 	p, err := c.load(project.Options{Purpose: project.Check})
 	if err != nil {

@@ -2,6 +2,7 @@ package project
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"strings"
 	"time"
@@ -80,8 +81,15 @@ func (l *loader) loadLone(name string) error {
 	if l.Options.StandIns && l.Purpose == DryRun {
 		l.addStandIns(file)
 	}
+	scope := sequencer.Scope(dir, l.Purpose == Check)
 	for _, program := range programs {
-		l.findings = append(l.findings, program.Check(sequencer.Scope(dir, l.Purpose == Check))...)
+		l.findings = append(l.findings, program.Check(func(tag, name string) (lang.Outside, error) {
+			outside, err := scope(tag, name)
+			if l.Purpose == DryRun && l.Control.Lookup(tag) == nil {
+				err = fmt.Errorf("%w (a scenario, or ffb playground, would give it a stand-in)", err)
+			}
+			return outside, err
+		})...)
 	}
 	l.readOperation(config.Fields{})
 	return nil

@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -67,6 +68,9 @@ func post[Body any](limit int64, serve func(context.Context, Body) (any, error))
 			if err = decoder.Decode(&body); err == nil && decoder.More() {
 				err = errors.New("more follows the object")
 			}
+		}
+		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+			err = fmt.Errorf("%s cannot be this %s", cmp.Or(wrong.Field, "it"), wrong.Value)
 		}
 		switch {
 		case errors.As(err, new(*http.MaxBytesError)):

@@ -162,6 +162,10 @@ func TestAnOutsidePlantInLockstepGivesTheRunOfAModelAndNoDeviceIsOpened(t *testi
 	c.want(route, strings.Repeat(" ", 2<<20), 413, "up to")
 	c.want(route, `{"cycles": 0, "read": ["LC.SP"]}`, 200, `{"time":62,"period":0.5,"values":{"LC.SP":50}}`)
 	c.want("POST /page/desk", `{"do": "seek", "number": 10}`, 200, "")
+	c.want(route, `{"cycles": 0, "read": ["LC.SP"]}`, 200, `"time":10,`)
+	c.want("GET /page/frame", "", 200, `"end":62,`)
+	c.want(route, `{"set": {"LT.HI_LIM": "1.5 m"}}`, 409, "would be taken for a time")
+	c.want(route, `{"set": {"LT.HI_LIM": "1.5m"}}`, 409, "would be taken for a time")
 	c.want("GET /page/frame?name=LT.OUT", "", 200, `"num":`+strings.Split(strings.Split(got, "\n10,")[1], ",")[0][:12])
 
 	probe, err := net.Dial("tcp", rack.Addr().String()) // any other connection would be accepted before this one

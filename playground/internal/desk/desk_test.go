@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -263,5 +264,18 @@ func BenchmarkLongRun(b *testing.B) {
 				b.ReportMetric(float64(withDesk)/float64(days)/float64(time.Since(began)), "x-bare")
 			}
 		})
+	}
+}
+
+func TestALevelOutlastsAnEditOfItsRate(t *testing.T) {
+	d, err := New(t.Context(), edition(t, "starter"))
+	must(t, err, d.Do("autoanswer"), d.Write("Fill.Start", "on"), d.cycles(3000))
+	level := d.value("TankLT.OUT").Num
+	_, err = d.Apply(edition(t, "starter", "0.04", "0.041"))
+	if must(t, err, d.cycles(1)); level < 40 || math.Abs(d.value("TankLT.OUT").Num-level) > 0.1 {
+		t.Errorf("the level has gone from %v to %v", level, d.value("TankLT.OUT"))
+	}
+	if script := d.passes(t); !strings.Contains(script.Text, "expect within(TankLC.OUT, ") {
+		t.Errorf("the scenario does not look at the loop:\n%s", script.Text)
 	}
 }

@@ -59,7 +59,7 @@ func (d *Desk) Lockstep(s Stride) (at blocks.Cycle, readings []Reading, err erro
 
 func (d *Desk) prepare(s *Stride) ([]string, []blocks.Slot, error) {
 	statements, slots, err := d.resolve(s.Set, s.Read)
-	if d.edition == d.latest && (err != nil || !s.Restart && d.at() == d.end) {
+	if onlyReads := s.Cycles == 0 && len(s.Set) == 0 && !s.Restart; onlyReads || d.edition == d.latest && (err != nil || !s.Restart && d.at() == d.end) {
 		return statements, slots, err
 	}
 	ready := d.goOn

@@ -15,6 +15,7 @@ import (
 	"github.com/flexblock/ffb/lang/source"
 	"github.com/flexblock/ffb/playground/internal/dryrun"
 	"github.com/flexblock/ffb/playground/internal/scenario"
+	"github.com/flexblock/ffb/sequencer"
 )
 
 // A Script is a run by hand, as a scenario that passes with the newest edition.
@@ -164,16 +165,17 @@ func generous(d time.Duration) time.Duration {
 }
 
 func (n *narrator) expectEnd() {
-	const most = 20
+	const most = 40
 	for _, condition := range n.activeSteps {
 		if last := len(n.lines) - 1; last < 0 || !strings.HasPrefix(n.lines[last].statement, "expect "+condition) {
 			n.say("expect %s", condition)
 		}
 	}
 	outputs := 0
-	for _, program := range n.Programs {
-		for _, slot := range program.Slots() {
-			if p := slot.Param(); p.Class == blocks.Output && p.Kind != blocks.Text && outputs < most {
+	for _, block := range n.Control.Blocks() {
+		_, isProgram := block.(*sequencer.Block)
+		for _, slot := range block.Common().Slots() {
+			if p := slot.Param(); p.Class == blocks.Output && p.Kind != blocks.Text && outputs < most && (isProgram || slices.Contains([]string{"OUT", "OUT_D", "RUNNING"}, p.Name)) {
 				outputs++
 				n.say("expect %s", nearly(slot))
 			}
@@ -193,6 +195,8 @@ func nearly(slot blocks.Slot) string {
 	switch v := slot.Value(); {
 	case !v.Usable():
 		return "bad(" + slot.Path() + ")"
+	case math.Abs(v.Num) < 1e-3 && slot.Param().Kind == blocks.Analog:
+		return "within(" + slot.Path() + ", 0, 0.001)"
 	case v.Num == math.Trunc(v.Num):
 		return slot.Path() + " == " + strconv.FormatFloat(v.Num, 'g', -1, 64)
 	default:

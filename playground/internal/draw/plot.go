@@ -36,7 +36,7 @@ func Plot(t *trend.Trend, index int, c Canvas) *Drawing {
 	if index == 0 {
 		p.top = 20
 	}
-	p.valueAxis(pens)
+	p.valueAxis(t.Plots[index].Low, t.Plots[index].High)
 	p.timeAxis(c.Offset)
 	p.marks(index == 0)
 	for i, pen := range pens {
@@ -54,20 +54,7 @@ func (p *plot) y(value float64) float64 {
 	return float64(p.top) + (p.high-value)/(p.high-p.low)*float64(p.height-p.top-plotBottom)
 }
 
-func (p *plot) valueAxis(pens []trend.Pen) {
-	low, high := math.Inf(1), math.Inf(-1)
-	for _, pen := range pens {
-		for _, v := range pen.Values {
-			if !math.IsNaN(float64(v)) {
-				low, high = min(low, float64(v)), max(high, float64(v))
-			}
-		}
-	}
-	if low > high {
-		low, high = 0, 1
-	} else if size := max(math.Abs(low), math.Abs(high)); high-low <= size/1000 {
-		high = low + cmp.Or(size/100, 1)
-	}
+func (p *plot) valueAxis(low, high float64) {
 	rough := (high - low) / float64(max((p.height-p.top-plotBottom)/36, 2))
 	step := math.Pow(10, math.Floor(math.Log10(rough)))
 	step *= firstAtLeast(rough/step, 1, 2, 5, 10)
@@ -123,6 +110,9 @@ func (p *plot) pen(pen trend.Pen, index int) {
 		}
 		p.add(`<rect class="%s" x="%.1f" y="%d" width="%.1f" height="%d"><title>%s is %s</title></rect>`,
 			class, p.x(d.From), p.top, p.x(d.To)-p.x(d.From), p.height-p.top-plotBottom, pen.Name, word)
+		if room := int(p.x(d.To)-p.x(d.From)) / 6; room > len(pen.Name) {
+			p.lines("small", int(p.x(d.From))+4, p.top+(index+1)*lineHeight, []string{clip(pen.Name+" is "+word, room)}, "")
+		}
 	}
 	var path strings.Builder
 	for i, v := range pen.Values {

@@ -61,12 +61,13 @@ func FirstPens(dir strategy.Directory, limit int) (pens []blocks.Slot) {
 		all = inner // a device's raw words would squash the other pens
 	}
 	slices.SortStableFunc(all, func(a, b blocks.Block) int { return rank(b) - rank(a) })
-	for _, analog := range []bool{true, false} {
+	for pass := range 2 {
 		for _, block := range all {
 			for _, slot := range PensOf(dir, block) {
+				telling := slot.Param().Kind == blocks.Analog || slot.Block() == block && block.Common().Type().Name == "Sequential"
 				if len(pens) == limit {
 					return pens
-				} else if slot.Param().Kind == blocks.Analog == analog && !slices.Contains(pens, slot) {
+				} else if telling == (pass == 0) && !slices.Contains(pens, slot) {
 					pens = append(pens, slot)
 				}
 			}

@@ -1,6 +1,7 @@
 package trend
 
 import (
+	"math"
 	"slices"
 
 	"github.com/flexblock/ffb/blocks"
@@ -22,6 +23,28 @@ type Trend struct {
 type Plot struct {
 	Units string `json:"units"`
 	Pens  []Pen  `json:"pens"`
+	// Low and High are what the axis must show.
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+}
+
+// fit leaves the axis so long that rounding, or a hair's movement, does not look like a swing.
+func (p *Plot) fit() {
+	const leastPart, least = 0.04, 1e-6
+	p.Low, p.High = math.Inf(1), math.Inf(-1)
+	for _, pen := range p.Pens {
+		for _, v := range pen.Values {
+			if !math.IsNaN(float64(v)) {
+				p.Low, p.High = min(p.Low, float64(v)), max(p.High, float64(v))
+			}
+		}
+	}
+	size := max(-p.Low, p.High)
+	if size < least {
+		p.Low, p.High = 0, 1
+	} else if short := size*leastPart - (p.High - p.Low); short > 0 {
+		p.Low, p.High = p.Low-short/2, p.High+short/2
+	}
 }
 
 // pensPerPlot is how many can be told apart without bright colours.
@@ -39,6 +62,7 @@ func (t *Trend) Add(pen Pen, units string) {
 		i, t.Plots = len(t.Plots), append(t.Plots, Plot{Units: units})
 	}
 	t.Plots[i].Pens = append(t.Plots[i].Pens, pen)
+	t.Plots[i].fit()
 }
 
 // A Mark is a moment that a time axis shows.

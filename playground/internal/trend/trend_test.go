@@ -74,3 +74,13 @@ func TestAnOldRampOnlyRises(t *testing.T) {
 		t.Errorf("it is drawn as %v", values)
 	}
 }
+
+func TestASteadyValueIsDrawnFlat(t *testing.T) {
+	for _, c := range []struct{ a, b, low, high float64 }{{50, 50.0001, 49, 51}, {0, 1e-12, 0, 1}, {-10, 30, -10, 30}} {
+		trend := New(Window{0, 1}, nil)
+		trend.Add(Pen{Values: []Number{Number(c.a), Number(math.NaN()), Number(c.b)}}, "")
+		if p := trend.Plots[0]; math.Abs(p.Low-c.low) > 0.01 || math.Abs(p.High-c.high) > 0.01 {
+			t.Errorf("%v has the axis %v to %v", c, p.Low, p.High)
+		}
+	}
+}

@@ -18,7 +18,7 @@ func valueOf(dir strategy.Directory, slot blocks.Slot, faults map[string]string)
 	if !now.Usable() || now.Num-now.Num != 0 { // the latter for NaN and infinity
 		if p.Class == blocks.Setting && now.Status == blocks.BadNotConnected {
 			v.Text, v.Quality = "not set", "none"
-		} else if p.Class == blocks.Input && !slot.Linked() && now.Status == blocks.BadNotConnected {
+		} else if isUnused := p.Class == blocks.Input || p.Doc != ""; isUnused && !slot.Linked() && now.Status == blocks.BadNotConnected {
 			v.Text, v.Quality = "no value", "none"
 		}
 		return v

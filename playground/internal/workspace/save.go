@@ -25,7 +25,7 @@ func (w *Workspace) admit(drafts []Draft) error {
 	for _, d := range drafts {
 		switch {
 		case !fs.ValidPath(d.Name) || !filepath.IsLocal(d.Name) || strings.Contains("/"+d.Name, "/.") || strings.Contains(d.Name, `\`) || source.Printable(d.Name) != d.Name:
-			return fmt.Errorf("%q is not a name inside the project; write one like checks.ffb or tests/trip.scenario", d.Name)
+			return fmt.Errorf("%q is not a name inside the project; write one with no .. and no leading / or dot", d.Name)
 		case !w.offers(d.Name) && w.isLone():
 			return fmt.Errorf("a lone file can have only .scenario files beside it, and not %s", d.Name)
 		case !w.offers(d.Name):
@@ -91,7 +91,7 @@ func (w *Workspace) unchanged(root *os.Root, d Draft) ([]byte, error) {
 	}
 	old, err := w.readInside(d.Name)
 	if err == nil && stampOf(old) != d.Stamp {
-		err = fmt.Errorf("%s has been changed outside the playground, so nothing was saved; choose in the editor which text to keep", d.Name)
+		err = fmt.Errorf("%s has been changed by another program or tab, so nothing was saved; choose in the editor which text to keep", d.Name)
 	}
 	return old, err
 }

@@ -2,6 +2,7 @@ package workspace
 
 import (
 	"bytes"
+	"fmt"
 	"strings"
 	"unicode/utf8"
 
@@ -20,6 +21,8 @@ func decode(name string, data []byte) (string, error) {
 		return "", err
 	case isUTF8(data):
 		return lineEnds.Replace(strings.TrimPrefix(string(data), byteOrderMark)), nil
+	case strings.ContainsAny(file.Text, "\ufffd\u0081\u008d\u008f\u0090\u009d"): // bytes that Windows-1252 does not have
+		return "", fmt.Errorf("%s is neither UTF-8 nor Windows-1252, so saving would garble it; save it as UTF-8 in another editor", name)
 	}
 	return file.Text, nil
 }
@@ -30,6 +33,8 @@ func isUTF8(data []byte) bool { return utf8.Valid(data) && bytes.IndexByte(data,
 func encodeLike(old []byte, text string) []byte {
 	if text = lineEnds.Replace(text); bytes.Contains(old, []byte("\r\n")) || bytes.Contains(old, []byte("\r\x00\n")) {
 		text = strings.ReplaceAll(text, "\n", "\r\n")
+	} else if bytes.Contains(old, []byte("\r")) && !bytes.Contains(old, []byte("\n")) {
+		text = strings.ReplaceAll(text, "\n", "\r")
 	}
 	if bytes.HasPrefix(old, []byte(byteOrderMark)) || !isUTF8(old) {
 		text = byteOrderMark + text

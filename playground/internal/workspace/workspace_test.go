@@ -36,10 +36,11 @@ func (w *Workspace) raw(name string) string {
 
 func TestSavingKeepsAFilesForm(t *testing.T) {
 	crlf := strings.ReplaceAll(program, "\n", "\r\n")
+	cr := strings.ReplaceAll(program, "\n", "\r")
 	latin, _ := charmap.Windows1252.NewEncoder().String(crlf)
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(crlf)
 	converted := "\ufeff" + strings.ReplaceAll(crlf, "\u00a0", " ")
-	for saved, want := range map[string]string{program: program, crlf: crlf, "\ufeff" + crlf: "\ufeff" + crlf, latin: converted, wide: converted} {
+	for saved, want := range map[string]string{program: program, cr: cr, crlf: crlf, "\ufeff" + crlf: "\ufeff" + crlf, latin: converted, wide: converted} {
 		w := open(t, map[string]string{"ffb.yaml": "version: 1\nblocks: {A: {source: a.ffb}}", "a.ffb": saved})
 		file := w.read("a.ffb")
 		onDisk, _ := w.Try(nil)
@@ -123,5 +124,11 @@ func TestAnExampleIsSavedIntoANewFolderOnly(t *testing.T) {
 	}
 	if saved, err := w.SaveAs(t.TempDir()+"/a/b", drafts); err != nil || w.Save(drafts) == nil || saved.raw("ffb.yaml")+saved.raw("map.xlsx") != "editedPK" {
 		t.Error(err)
+	}
+}
+
+func TestAFileThatSavingWouldGarbleIsNotOffered(t *testing.T) {
+	if file := open(t, map[string]string{"ffb.yaml": "version: 1 # \x81\x40\x82\xa0"}).read("ffb.yaml"); file.Problem == "" {
+		t.Errorf("it is offered as %q", file.Text)
 	}
 }

@@ -105,7 +105,7 @@ export async function follow(signIn) {
     try {
       await fetchFrame();
     } catch (error) {
-      setStale(error instanceof Refusal ? error.message : `The page has met a fault: ${error}`);
+      setStale(!(error instanceof Refusal) ? `The page has met a fault: ${error}` : error.status === 401 ? "ffb no longer lets this page in." : error.message);
       if (!(error instanceof Refusal)) reportError(error);
       else if (error.status === 401) await signIn();
     }

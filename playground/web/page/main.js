@@ -28,6 +28,7 @@ function signIn() {
   const help = live
     ? "Paste your token. The gateway's own user has one in the file that ffb run names at its start, such as ~/.config/ffb/token. ffb token add makes others."
     : "Open the link that ffb playground has printed, or paste it here. Its key keeps the other users of this computer from your files.";
+  addEventListener("hashchange", () => key.closest("dialog")?.close(), { once: true }); // a link with a key has been opened
   return ask(live ? "Sign in to the live gateway" : "This playground needs its key", [h("p", {}, help), key], "Go on", {
     accept: () => (setKey(key.value), get("layout")),
     cancel: "",

@@ -26,7 +26,7 @@
 /** @typedef {{time: number, tag: string, kind: string, step: string, message: string, priority: number}} Entry */
 /** @typedef {{time: number, kind: string, text: string}} Mark */
 /** @typedef {{name: string, values: (number | null)[], doubts: {from: number, to: number, bad: boolean}[]}} Pen */
-/** @typedef {{units: string, pens: Pen[]}} Plot */
+/** @typedef {{units: string, pens: Pen[], low: number, high: number}} Plot */
 /** @typedef {{from: number, to: number, plots: Plot[], marks: Mark[], notes: string[], drawings?: string[]}} Trend */
 
 /** @typedef {{name: string, text: string, stamp: string, problem?: string}} SavedFile */

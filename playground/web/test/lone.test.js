@@ -84,7 +84,7 @@ test("a file with errors opens in the editor, and an outside edit is never overw
   const theirs = `# theirs\r\n${fill.replaceAll("\n", "\r\n")}`;
   writeFileSync(home.path("fill.ffb"), theirs);
   await user.press("Save");
-  await until(user.notice, "changed outside the playground, so nothing was saved");
+  await until(user.notice, "changed by another program or tab, so nothing was saved");
   assert.equal(readFileSync(home.path("fill.ffb"), "utf8"), theirs);
   await user.look("contested");
   await user.press("Keep mine");

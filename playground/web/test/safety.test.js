@@ -69,4 +69,8 @@ test("a page of another origin can neither read nor write, even with the key", a
   await until(keyless.page.getByRole("dialog"), "needs its key");
   await keyless.enter("Link", url);
   await until(keyless.part("Active steps"), step);
+  const linked = await open(t, origin);
+  await until(linked.page.getByRole("dialog"), "needs its key");
+  await linked.page.goto(url);
+  await until(linked.part("Active steps"), step);
 });

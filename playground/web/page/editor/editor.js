@@ -48,7 +48,7 @@ async function revert(name) {
 /** @param {{name: string, contested: boolean, problem?: string}} file */
 function warning({ name, contested, problem }) {
   if (!contested) return h("div", { class: "row bar warning", role: "alert" }, problem);
-  return h("div", { class: "row bar warning", role: "alert" }, `${name} has been changed outside the playground.`,
+  return h("div", { class: "row bar warning", role: "alert" }, `${name} has been changed by another program or tab.`,
     button("Take that text", () => revert(name)), button("Keep mine", () => insist(name)));
 }
 
@@ -60,7 +60,7 @@ export function editorView(libraries) {
   const view = h("section", { class: "pane editor", "aria-label": "Editor" },
     h("div", { class: "row bar" }, button("Apply", () => apply(false), { class: "primary", title: "Swap it into the run (Ctrl+Enter)" }),
       button("Apply from the start", () => apply(true)), saveButton, revertButton, state,
-      h("span", { class: "spring" }), button("Add a file…", async () => open((await addFile()) ?? current), { class: "plain" })),
+      h("span", { class: "spring" }), button("Add a file…", async () => (open((await addFile()) ?? current), surfaces.get(current)?.goTo(1, 0)), { class: "plain" })),
     files, alerts, holder, problems);
 
   const open = (/** @type {string} */ name) => ((current = name), render());

@@ -1,4 +1,5 @@
 // The project's files, what has been typed into them, and what the server makes of that.
+import { notify } from "../dialog.js";
 import { get, post } from "../server.js";
 
 /** @import { FileList, SavedFile, Verdict } from "../types.js" */
@@ -54,12 +55,19 @@ export async function check() {
   tell();
 }
 
-function changed() {
-  try {
-    sessionStorage.setItem(identity(), JSON.stringify(drafts()));
-  } catch {
-    // They are too large to outlive a reload, of which the browser warns.
+/** Keeps the drafts for a reload of the tab, but for the largest if the browser has no room. */
+function remember() {
+  for (const kept = drafts().sort((a, b) => a.text.length - b.text.length); ; kept.pop()) {
+    try {
+      return sessionStorage.setItem(identity(), JSON.stringify(kept));
+    } catch {
+      if (kept.length === 0) return;
+    }
   }
+}
+
+function changed() {
+  remember();
   [project.checked, checks] = [false, checks + 1];
   clearTimeout(checkTimer);
   checkTimer = setTimeout(check, 250);
@@ -98,6 +106,7 @@ export async function readFiles(written = []) {
   const before = identity();
   project.saved = saved;
   if (identity() !== before) {
+    if (edited.size > 0 && written.length === 0) notify("Another project has been opened. Your unsaved edits come back when the one before is.", true);
     if (written.length) sessionStorage.removeItem(before);
     else edited = new Map(JSON.parse(sessionStorage.getItem(identity()) ?? "[]").map((/** @type {Draft} */ draft) => [draft.name, draft]));
   }

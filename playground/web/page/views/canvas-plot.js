@@ -69,12 +69,16 @@ function create(libraries, holder, trend, index, size) {
   const axis = { font, stroke: () => colour("quiet"), ticks: { show: false }, gap: 4 };
   /** @type {(hook: (drawn: Drawn) => unknown) => (() => void)[]} */
   const hook = (f) => [() => void (drawnIn.has(holder) && f(/** @type {Drawn} */ (drawnIn.get(holder))))];
+  const range = () => {
+    const { low, high } = (drawnIn.get(holder)?.trend ?? trend).plots[index] ?? { low: 0, high: 1 };
+    return libraries.uPlot.rangeNum(low, high, 0.1, true);
+  };
   const plot = new libraries.uPlot({
     ...size,
     padding: [index === 0 ? 20 : 8, 24, 0, 0],
     legend: { show: false },
     cursor: { y: false, drag: { x: false, y: false }, points: { show: false } },
-    scales: { x: { time: live }, y: { range: (_, low, high) => (low === null || (low === 0 && high === 0) ? [0, 1] : libraries.uPlot.rangeNum(low, high, 0.1, true)) } },
+    scales: { x: { time: live }, y: { range } },
     axes: [
       { ...axis, size: 22, gap: 7, space: 90, grid: { show: false }, incrs: increments, values: (_, times) => times.map((time) => clock(time).slice(live ? -8 : 0)) },
       { ...axis, size: 52, space: 24, grid: { stroke: () => colour("rule"), width: 1 }, values: (_, numbers) => numbers.map((n) => String(+n.toPrecision(6))) },
