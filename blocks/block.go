@@ -43,12 +43,24 @@ type Type struct {
 	Settles bool
 	// ChannelIn names the input that a project's channel feeds, and ChannelOut
 	// the output that it takes; either may be empty.
+	// A # in a name stands for 1, 2 and so on, and the channel is then a list. A ChannelIn like "LOOP.*" makes
+	// the channel a block, whose parameter X is linked with LOOP.X, in the direction of that one's class.
 	ChannelIn, ChannelOut string
+	// Lists, if there are any, are names that a project gives with each block, like its users.
+	// Shape takes them, in that order, and returns the type whose parameters follow from them.
+	Lists []List
+	Shape func(names [][]string) *Type
 
 	once    sync.Once
 	params  []Param
 	index   map[string]int
 	layouts sync.Map // of saved state, by hash
+}
+
+// A List is a key of a block's entry that holds names.
+type List struct {
+	Key         string
+	Least, Most int
 }
 
 // New returns a block of this type with every parameter at its default.

@@ -29,7 +29,7 @@ func (p *Param) Parse(text string) (Write, error) {
 	if len(p.Labels) > 0 {
 		return Write{}, err
 	}
-	if d, err := source.ParseDuration(strings.ReplaceAll(text, " ", "")); err == nil && strings.ContainsAny(text, "hmsHMS") {
+	if d, err := source.ParseDuration(strings.ReplaceAll(text, " ", "")); err == nil && strings.ContainsAny(text, "dhmsDHMS") {
 		if p.Units != "" && p.Units != "s" {
 			return Write{}, fmt.Errorf("%s is in %s, and %s is a time; write the number alone", p.Name, p.Units, text)
 		}

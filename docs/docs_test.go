@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -15,8 +16,9 @@ import (
 func pages(t *testing.T) map[string]string {
 	docs, _ := filepath.Glob("*.md")
 	examples, _ := filepath.Glob("../examples/*/README.md")
+	library, _ := filepath.Glob("blocks/*.md")
 	texts := map[string]string{}
-	for _, name := range append(append(docs, examples...), "../README.md") {
+	for _, name := range slices.Concat(docs, examples, library, []string{"../README.md"}) {
 		data, err := os.ReadFile(name)
 		if err != nil {
 			t.Fatal(err)
@@ -27,8 +29,8 @@ func pages(t *testing.T) map[string]string {
 }
 
 var (
-	fenced   = regexp.MustCompile("(?s)```(ffb|yaml|scenario)\n(.*?)```")
-	fileName = regexp.MustCompile(`^# (\S+\.ffb)\n`)
+	fenced   = regexp.MustCompile("(?s)```(ffb|yaml|csv|scenario)\n(.*?)```")
+	fileName = regexp.MustCompile(`^# (\S+\.(?:ffb|yaml|csv))\n`)
 )
 
 // An example is a whole project with the named files after it, or a lone file.
@@ -42,7 +44,7 @@ func TestExamplesRun(t *testing.T) {
 			switch named := fileName.FindStringSubmatch(block[2]); {
 			case kind == "yaml" && strings.HasPrefix(block[2], "version:"):
 				examples = append(examples, fstest.MapFS{"ffb.yaml": file})
-			case kind == "ffb" && named != nil:
+			case named != nil:
 				examples[len(examples)-1][named[1]] = file
 			case kind == "ffb":
 				examples = append(examples, fstest.MapFS{"lone.ffb": file})

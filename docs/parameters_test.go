@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -20,8 +21,14 @@ var update = flag.Bool("update", false, "rewrite the parameter tables")
 const tablesFrom = "<!-- The rest is generated: go test ./docs -run Parameters -update -->\n"
 
 func TestStandardParameters(t *testing.T) {
-	prose := holdTables(t, "blocks.md", "\n### Every block\n"+table(standard.Types()[0], true)+reference(standard.Types()...))
-	for _, kind := range standard.Types() {
+	const basic = 6 // the types in blocks.md; each of the others has a page
+	types, index := standard.Types(), "\n| block | does |\n| --- | --- |\n"
+	prose := holdTables(t, "blocks.md", "\n### Every block\n"+table(types[0], true)+reference(types[:basic]...))
+	for i, kind := range types {
+		if page := "blocks/" + strings.ToLower(kind.Name) + ".md"; i >= basic {
+			prose = holdTables(t, page, "\n## Parameters\n\n"+summary(kind)+table(kind, false))
+			index += fmt.Sprintf("| [%s](%s) | %s |\n", kind.Name, page, kind.Doc)
+		}
 		for _, s := range kind.New(kind.Name).Common().Slots() {
 			p := s.Param()
 			if p.Doc == "" {
@@ -29,11 +36,12 @@ func TestStandardParameters(t *testing.T) {
 			}
 			for _, label := range p.Labels {
 				if strings.HasSuffix(p.Name, "_OPTS") && !strings.Contains(prose, "`"+label.Name+"`") {
-					t.Errorf("blocks.md does not explain the option %s", label.Name)
+					t.Errorf("the page of %s does not explain the option %s", kind.Name, label.Name)
 				}
 			}
 		}
 	}
+	holdTables(t, "library.md", index)
 }
 
 func TestDriveParameters(t *testing.T) {
@@ -62,20 +70,34 @@ func holdTables(t *testing.T, page, want string) string {
 	return prose
 }
 
+func summary(kind *blocks.Type) string {
+	return fmt.Sprintf("%s Its target is %s, and it starts in %s.\n", kind.Doc, kind.Targets|blocks.In(blocks.OOS), kind.Start)
+}
+
 func reference(kinds ...*blocks.Type) (text string) {
 	for _, kind := range kinds {
-		text += fmt.Sprintf("\n### %s\n\n%s Its target is %s, and it starts in %s.\n%s", kind.Name, kind.Doc, kind.Targets|blocks.In(blocks.OOS), kind.Start, table(kind, false))
+		text += "\n### " + kind.Name + "\n\n" + summary(kind) + table(kind, false)
 	}
 	return text
 }
 
-// table leaves out what has no description, like the simulated drive's wiring.
+// table leaves out what has no description, like the simulated drive's wiring. Numbered parameters that are alike share a row.
 func table(kind *blocks.Type, universal bool) string {
-	text := "\n| Parameter | Class | Default | Written in | Meaning |\n| --- | --- | --- | --- | --- |\n"
+	type row struct{ stem, rest string }
+	var rows []row
+	names := map[row][]string{}
 	for _, s := range kind.New(kind.Name).Common().Slots() {
 		if p := s.Param(); s.Index() < 0 == universal && p.Doc != "" {
-			text += fmt.Sprintf("| `%s` | %s | %s | %s | %s |\n", p.Name, p.Class, defaultOf(s), writtenIn(p), meaningOf(p))
+			r := row{strings.TrimRight(p.Name, "12345678"), fmt.Sprintf("%s | %s | %s | %s", p.Class, defaultOf(s), writtenIn(p), meaningOf(p))}
+			if names[r] = append(names[r], p.Name); len(names[r]) == 1 {
+				rows = append(rows, r)
+			}
 		}
+	}
+	text := "\n| Parameter | Class | Default | Written in | Meaning |\n| --- | --- | --- | --- | --- |\n"
+	for _, r := range rows {
+		all := names[r]
+		text += fmt.Sprintf("| `%s` | %s |\n", strings.Join(slices.Compact([]string{all[0], all[len(all)-1]}), "` to `"), r.rest)
 	}
 	return text
 }

@@ -56,6 +56,7 @@ func (b *pid) Declare(t *blocks.Table) {
 	b.outScale.declare(t, "OUT_SCALE", "The output")
 	b.law.declare(t)
 	b.filter.declare(t)
+	t.Param(&b.filter.timeIn, input("PV_FTIME_IN", blocks.Analog, "Takes the place of PV_FTIME while it is Good and not negative."))
 	b.rules.declare(t, &b.pvScale, "in Auto")
 	b.outLimits.declare(t, "OUT", &b.outScale)
 	t.Param(&b.controlOpts.Value, pidControlOpts)

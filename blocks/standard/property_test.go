@@ -18,10 +18,15 @@ const plant = cascade + "T:AI C.IN<T.OUT T.IN=50 S:DI S.IN_D=0 C.TRK_IN_D<S.OUT_
 type monkey struct {
 	*rig
 	slots, inputs, modes, settings []blocks.Slot
+	repairs                        string // made now and then, or the blocks would hardly ever be at work
 }
 
 func newMonkey(t *testing.T) *monkey {
-	m := &monkey{rig: newRig(t, plant)}
+	return monkeyOn(t, plant, "T.IN=45 M.IN=22 V.READBACK=30 T.MODE_BLK=Auto V.MODE_BLK=Cas C.MODE_BLK=Cas M.MODE_BLK=Auto")
+}
+
+func monkeyOn(t *testing.T, project, repairs string) *monkey {
+	m := &monkey{rig: newRig(t, project), repairs: repairs}
 	for _, b := range m.Blocks() {
 		for _, s := range b.Common().Slots() {
 			switch p := s.Param(); {
@@ -91,8 +96,8 @@ func (m *monkey) meddle(seed, cycle int) {
 			_ = m.write(base.Tag()+".MODE_BLK="+target.String(), blocks.FromOperator) // it may no longer be permitted
 		}
 	}
-	if cycle%20 == 0 { // or the cascade would hardly ever be closed
-		for _, repair := range strings.Fields("T.IN=45 M.IN=22 V.READBACK=30 T.MODE_BLK=Auto V.MODE_BLK=Cas C.MODE_BLK=Cas M.MODE_BLK=Auto") {
+	if cycle%20 == 0 {
+		for repair := range strings.FieldsSeq(m.repairs) {
 			_ = m.write(repair, blocks.FromOperator) // the mode may no longer be permitted
 		}
 	}
@@ -156,6 +161,14 @@ func (r *rig) limit(name, end string) float64 {
 	return r.slot(end).Tamper().Num
 }
 
+func (m *monkey) wantFinite(seed, cycle int) {
+	for _, s := range m.slots {
+		if v := s.Value(); s.Param().Class != blocks.Input && v.Usable() && (math.IsNaN(v.Num) || math.IsInf(v.Num, 0)) {
+			m.Fatalf("seed %d, cycle %d: %s is %v", seed, cycle, s, v)
+		}
+	}
+}
+
 func TestRandomUseKeepsOutputsSound(t *testing.T) {
 	seen := map[blocks.Mode]bool{}
 	for seed := range 100 {
@@ -163,11 +176,7 @@ func TestRandomUseKeepsOutputsSound(t *testing.T) {
 		for cycle := range 400 {
 			m.meddle(seed, cycle)
 			m.run(1)
-			for _, s := range m.slots {
-				if v := s.Value(); s.Param().Class != blocks.Input && v.Usable() && (math.IsNaN(v.Num) || math.IsInf(v.Num, 0)) {
-					t.Fatalf("seed %d, cycle %d: %s is %v", seed, cycle, s, v)
-				}
-			}
+			m.wantFinite(seed, cycle)
 			for _, tag := range []string{"C", "M"} {
 				base, out := m.Lookup(tag).Common(), m.get(tag+".OUT")
 				seen[base.Actual()] = true

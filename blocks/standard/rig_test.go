@@ -25,13 +25,26 @@ func typeNamed(name string) *blocks.Type {
 	return types[slices.IndexFunc(types, func(t *blocks.Type) bool { return t.Name == name })]
 }
 
-// newRig takes blocks like "C:PID", links like "C.IN<T.OUT" and the project's assignments.
+// shapedType takes a name like "Claim/A,B", with a list after each slash.
+func shapedType(name string) *blocks.Type {
+	parts := strings.Split(name, "/")
+	if len(parts) == 1 {
+		return typeNamed(name)
+	}
+	var lists [][]string
+	for _, list := range parts[1:] {
+		lists = append(lists, strings.FieldsFunc(list, func(r rune) bool { return r == ',' }))
+	}
+	return typeNamed(parts[0]).Shape(lists)
+}
+
+// newRig takes blocks like "C:PID", links like "C.IN<T.OUT" and the project's assignments, in which ~ is a space.
 func newRig(t testing.TB, project string) *rig {
 	t.Helper()
 	r := &rig{TB: t, Strategy: strategy.New(time.Second)}
 	for word := range strings.FieldsSeq(project) {
 		if tag, kind, ok := strings.Cut(word, ":"); ok {
-			r.must(r.Add(typeNamed(kind).New(tag), time.Second))
+			r.must(r.Add(shapedType(kind).New(tag), time.Second))
 		} else if to, from, ok := strings.Cut(word, "<"); ok {
 			r.must(r.Link(r.slot(from), r.slot(to)))
 		} else {
@@ -64,7 +77,7 @@ func (r *rig) write(assignment string, by blocks.Origin) error {
 	r.Helper()
 	name, text, _ := strings.Cut(assignment, "=")
 	slot := r.slot(name)
-	w, err := slot.Param().Parse(text)
+	w, err := slot.Param().Parse(strings.ReplaceAll(text, "~", " "))
 	r.must(err)
 	w.By = by
 	_, err = slot.Write(&r.cycle, w)
@@ -149,6 +162,32 @@ func (r *rig) alarms(want ...string) *rig {
 	}
 	if r.cycle.Events = nil; !slices.Equal(got, want) {
 		r.Fatalf("alarm events %q, want %q", got, want)
+	}
+	return r
+}
+
+// alarmed checks that an alarm with a text has been raised since the last call.
+func (r *rig) alarmed(text string) *rig {
+	r.Helper()
+	if !slices.ContainsFunc(r.cycle.Events, func(e blocks.Event) bool { return e.Kind == blocks.EventAlarm && strings.Contains(e.Message, text) }) {
+		r.Fatalf("before t = %s: no alarm with %q in %v", r.cycle.Now, text, r.cycle.Events)
+	}
+	r.cycle.Events = nil
+	return r
+}
+
+func (r *rig) isBad(name string) *rig {
+	r.Helper()
+	if v := r.get(name); v.Usable() {
+		r.Fatalf("before t = %s: %s is %v, want Bad", r.cycle.Now, name, v)
+	}
+	return r
+}
+
+func (r *rig) says(name, want string) *rig {
+	r.Helper()
+	if got := r.slot(name).Text(); got != want {
+		r.Fatalf("before t = %s: %s is %q, want %q", r.cycle.Now, name, got, want)
 	}
 	return r
 }

@@ -62,7 +62,8 @@ func (in *optionalInput) inUse() bool { return in.Status != blocks.BadNotConnect
 // A filter is the first-order lag of PV_FTIME.
 type filter struct {
 	time   blocks.Value
-	primed bool // the output holds a real earlier value
+	timeIn blocks.Value // which only a PID has
+	primed bool         // the output holds a real earlier value
 }
 
 func (f *filter) declare(t *blocks.Table) {
@@ -71,8 +72,8 @@ func (f *filter) declare(t *blocks.Table) {
 
 // apply moves out towards in. It starts afresh after a Bad value.
 func (f *filter) apply(c *blocks.Cycle, out *blocks.Value, in blocks.Value) {
-	if f.primed && f.time.Num > 0 && in.Usable() {
-		in.Num += (out.Num - in.Num) * math.Exp(-c.Period.Seconds()/f.time.Num)
+	if time := tuned(f.timeIn, f.time.Num); f.primed && time > 0 && in.Usable() {
+		in.Num += (out.Num - in.Num) * math.Exp(-c.Period.Seconds()/time)
 		in = checked(in)
 	}
 	update(out, in)

@@ -1,11 +1,32 @@
-// Package standard holds the standard function blocks: AI, AO, DI, DO, PID and Watchdog.
+// Package standard holds the block library. docs/blocks.md and docs/library.md are its reference.
 package standard
 
-import "github.com/flexblock/ffb/blocks"
+import (
+	"strings"
+
+	"github.com/flexblock/ffb/blocks"
+)
 
 // Types returns the standard block types.
 func Types() []*blocks.Type {
-	return []*blocks.Type{aiType, aoType, diType, doType, pidType, watchdogType}
+	return []*blocks.Type{aiType, aoType, diType, doType, pidType, watchdogType,
+		dcType, valveSelectorType, rotationType, claimType, maiType, maoType, mdiType, mdoType,
+		inputSelectorType, characterizerType, leadLagType, deadTimeType, integratorType, calibrationType, analogAlarmType,
+		controlSelectorType, splitterType, ratioType, profileType, autotunerType, matrixType, mpcType, shutdownType, heartbeatType}
+}
+
+// shaped completes a type whose parameters follow from lists of names. By itself it has one of each, named after its list.
+func shaped(t *blocks.Type, lists []blocks.List, build func(names [][]string) blocks.Block) *blocks.Type {
+	t.Lists = lists
+	t.Shape = func(names [][]string) *blocks.Type {
+		return &blocks.Type{Name: t.Name, Doc: t.Doc, Targets: t.Targets, Start: t.Start, Make: func() blocks.Block { return build(names) }}
+	}
+	var samples [][]string
+	for _, list := range lists {
+		samples = append(samples, []string{strings.TrimSuffix(strings.ToUpper(list.Key[:1])+list.Key[1:], "s")})
+	}
+	t.Make = t.Shape(samples).Make
+	return t
 }
 
 // The target modes in which a parameter may be written.

@@ -21,11 +21,10 @@ type watchdog struct {
 	echo, beat, ok, in, out          blocks.Value
 	timeout, interval, invert, latch blocks.Value
 	safe                             blocks.Value
-	reset                            optionalInput
+	reset                            button
 	alarm                            blocks.Alarm
 
 	started, alive, latched bool
-	resetWas                bool
 	heard                   blocks.Value // the echo in the execution before
 	heardAt, beatAt         time.Duration
 }
@@ -54,7 +53,7 @@ func (b *watchdog) Declare(t *blocks.Table) {
 	seconds(&b.interval, "INTERVAL", 1, "The least time between two toggles.")
 	option(&b.invert, "INVERT", "Sends the opposite of the echo. Off sends it back as it is, for the far one of two Watchdogs.")
 	option(&b.latch, "LATCH", "Holds a trip until RESET.")
-	b.reset.declare(t, &b.Base, input("RESET", blocks.Discrete, "Turning it on ends a trip, if the echo is back."))
+	b.reset.declare(t, &b.Base, "RESET", "Turning it on ends a trip, if the echo is back.")
 	t.Alarm(&b.alarm, "TRIP_ALM", "")
 }
 
@@ -81,7 +80,7 @@ func (b *watchdog) Execute(c *blocks.Cycle) {
 			b.alarm.Raise(c, priorityTrip, "the echo has stood still for "+source.FormatNumber(b.timeout.Num)+" s; check the link and the program at its far end")
 		}
 	}
-	if b.takeReset() && b.alive || !b.latch.True() {
+	if b.reset.pressed(c) && b.alive || !b.latch.True() {
 		b.latched = false
 	}
 	b.ok, b.out = blocks.Bool(b.alive && !b.latched), blocks.Value{Num: b.safe.Num, Status: blocks.GoodNonCascade | blocks.LimitConstant}
@@ -110,23 +109,11 @@ func (b *watchdog) toggle(c *blocks.Cycle) {
 	}
 }
 
-// takeReset acts on an edge, so that a stuck button cannot undo each trip. A written RESET turns itself off.
-func (b *watchdog) takeReset() bool {
-	pressed := b.reset.True() && !b.resetWas
-	if !b.reset.slot.Linked() {
-		b.reset.Num = 0
-	}
-	if b.reset.Usable() { // a button whose device drops out and comes back has not been pressed again
-		b.resetWas = b.reset.True()
-	}
-	return pressed
-}
-
 func (b *watchdog) Persist(s *blocks.State) {
 	s.Keep("started", &b.started)
 	s.Keep("alive", &b.alive)
 	s.Keep("latched", &b.latched)
-	s.Keep("reset was", &b.resetWas)
+	s.Keep("reset was", &b.reset.was)
 	s.Keep("heard", &b.heard)
 	s.Keep("heard at", &b.heardAt)
 	s.Keep("beat at", &b.beatAt)

@@ -65,6 +65,11 @@ func (b *Block) Declare(t *blocks.Table) {
 	health(&b.requests, "COMM.REQUESTS", "", "Requests made.")
 	health(&b.failures, "COMM.ERRORS", "", "Requests that got no usable answer.")
 	health(&b.outages, "COMM.OUTAGES", "", "How often the device was lost.")
+	for i := range b.points {
+		if p := &b.points[i]; p.Trip != nil {
+			t.Param(&p.trip, blocks.Param{Name: p.Name + ".TRIP", Kind: blocks.Discrete, Class: blocks.Input, Doc: "On or Bad keeps the point at its safe value."})
+		}
+	}
 	t.Alarm(&b.lost, "COMM.LOST", "")
 	t.Alarm(&b.alert, "COMM.ALERT", "")
 }
@@ -93,7 +98,6 @@ func (b *Block) takeContact(c contact) {
 func (b *Block) Execute(c *blocks.Cycle) {
 	b.SetActual(c, b.Target())
 	inService := b.Target() != blocks.OOS
-	online := inService && b.online.True()
 	if b.lostBecause == "" || !inService {
 		b.lost.Clear(c)
 	} else if !b.lost.Active() {
@@ -107,15 +111,22 @@ func (b *Block) Execute(c *blocks.Cycle) {
 	}
 	for i := range b.points {
 		p := &b.points[i]
+		tripped := p.isTripped()
+		if tripped {
+			p.demand = blocks.Good(*p.Trip)
+		} else if p.Trip != nil && !p.linked {
+			p.demand.Status, p.sent.Status = blocks.Bad, blocks.Bad
+		}
+		online := b.online.True() && (inService || tripped)
 		if !online {
 			p.sent.Status = blocks.Bad
-		} else if p.linked {
+		} else if p.linked || tripped {
 			if n, due := p.due(c.Now); due {
 				b.issue(i, n, p.demandText)
 				p.sentAt = c.Now
 			}
 		}
-		if p.linked || p.problem != "" || p.alarm.Active() {
+		if p.linked || p.Trip != nil || p.problem != "" || p.alarm.Active() {
 			p.report(c, online)
 		}
 	}
@@ -133,7 +144,10 @@ func (b *Block) issue(index int, n float64, text string) blocks.Ticket {
 
 // Accept refuses a number that does not fit the point.
 func (b *Block) Accept(s blocks.Slot, w blocks.Write) (float64, error) {
-	if p := &b.points[s.Index()]; p.Fit != nil && p.Kind != blocks.Text {
+	switch p := &b.points[s.Index()]; {
+	case p.isTripped():
+		return 0, errors.New("a trip keeps it at its safe value")
+	case p.Fit != nil && p.Kind != blocks.Text:
 		return p.Fit(w.Num)
 	}
 	return w.Num, nil

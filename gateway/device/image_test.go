@@ -3,6 +3,7 @@ package device
 import (
 	"errors"
 	"math"
+	"strings"
 	"testing"
 	"time"
 
@@ -79,5 +80,28 @@ func TestANewerCommandTakesThePlaceOfOneThatWaits(t *testing.T) {
 	command, _ := b.Next()
 	if _, more := b.Next(); command.Num != 2 || more {
 		t.Errorf("%v is sent first", command)
+	}
+}
+
+func TestATripIsWrittenUntilItIsObeyed(t *testing.T) {
+	block := New("D", Spec{WriteWithin: time.Second, Points: []Point{{Name: "P", Readable: true, Writable: true, Trip: new(0.0)}}})
+	b, c, sent := &bench{}, &blocks.Cycle{}, 0
+	b.point, _ = block.Lookup("P")
+	b.Image = NewImage(block, func() time.Duration { return b.now })
+	for ; b.now < 10*time.Second; b.now += 100 * time.Millisecond { // the trip's input has no link, and so is Bad
+		c.Now = b.now
+		b.read(1)
+		block.Execute(c)
+		b.Store()
+		if command, ok := b.Next(); ok && command.Num == 0 {
+			sent++
+			b.Done(command, nil)
+		}
+	}
+	if sent != 10 || len(c.Events) != 1 || !strings.Contains(c.Events[0].Message, "does not keep its safe value") {
+		t.Errorf("it was sent %d times, with %v", sent, c.Events)
+	}
+	if _, err := b.point.Write(c, blocks.Write{Value: blocks.Good(1)}); err == nil {
+		t.Error("a write was accepted")
 	}
 }

@@ -19,6 +19,8 @@ type point struct {
 	demand     blocks.Value // what a link wants; Bad with no link
 	demandText string
 	linked     bool
+	trip       blocks.Value
+	obeyedAt   time.Duration
 
 	sent            blocks.Value // the latest command; Bad if the device may not hold it
 	sentText        string
@@ -30,6 +32,13 @@ type point struct {
 	misfitNum       float64
 
 	alarm blocks.Alarm
+}
+
+func (p *point) isTripped() bool { return p.Trip != nil && (p.trip.Num != 0 || !p.trip.Usable()) }
+
+// defiesTrip reports whether the device holds another value than the safe one, as when another master has written it.
+func (p *point) defiesTrip() bool {
+	return p.isTripped() && p.Readable && p.value.Usable() && p.sent.Usable() && p.value.Num != p.sent.Num
 }
 
 func (p *point) take(r *Reading) {
@@ -113,7 +122,7 @@ func (p *point) due(now time.Duration) (float64, bool) {
 		return n, false
 	}
 	waited := now - p.sentAt
-	return n, p.failure != "" && waited >= resendAfter || p.Refresh > 0 && waited >= p.Refresh
+	return n, (p.failure != "" || p.defiesTrip()) && waited >= resendAfter || p.Refresh > 0 && waited >= p.Refresh
 }
 
 func (p *point) fitDemand() (float64, bool) {
@@ -145,6 +154,12 @@ func (p *point) report(c *blocks.Cycle, online bool) {
 	if trouble == "" && p.demand.Usable() {
 		trouble = p.failure
 	}
+	const patience = 5 * time.Second // for the safe value to be written and read back
+	if !p.defiesTrip() {
+		p.obeyedAt = c.Now
+	} else if trouble == "" && c.Now-p.obeyedAt > patience+p.MaxAge {
+		trouble = "it is tripped, and does not keep its safe value; find what else writes it"
+	}
 	if trouble == "" || !online {
 		p.alarm.Clear(c)
 	} else if !p.alarm.Active() {
@@ -161,6 +176,7 @@ func (p *point) persist(s *blocks.State) {
 	s.Keep("sent", &p.sent)
 	s.Keep("sent text", &p.sentText)
 	s.Keep("sent at", &p.sentAt)
+	s.Keep("obeyed at", &p.obeyedAt)
 	s.Keep("issued", &p.issued)
 	s.Keep("settled", &p.settled)
 	s.Keep("failure", &p.failure)

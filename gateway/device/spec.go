@@ -51,6 +51,8 @@ type Point struct {
 	Refresh time.Duration
 	// Safe, if not nil, is written when the gateway stops.
 	Safe *float64
+	// Trip, if not nil, is what the point is kept at while the input NAME.TRIP is on or Bad, whatever else would write it.
+	Trip *float64
 }
 
 // A Reading is a point's value, fresh from the device. A Bad one keeps the number before it.

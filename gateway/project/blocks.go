@@ -1,30 +1,33 @@
 package project
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/flexblock/ffb/blocks"
-	"github.com/flexblock/ffb/blocks/standard"
 	"github.com/flexblock/ffb/blocks/strategy"
 	"github.com/flexblock/ffb/gateway/internal/config"
-	"github.com/flexblock/ffb/gateway/internal/drive"
 	"github.com/flexblock/ffb/lang"
 	"github.com/flexblock/ffb/lang/source"
 	"github.com/flexblock/ffb/sequencer"
 )
-
-var types = append(standard.Types(), drive.Type)
 
 func (l *loader) addBlock(node config.Node, home *strategy.Strategy, scope strategy.Directory) {
 	tag, ok := l.tagOf(node)
 	if !ok {
 		return
 	}
-	e := &entry{home: home, scope: scope,
-		fields: node.Fields("type", "source", "block", "description", "period", "mode", "channel", "params", "links")}
+	keys, named := []string{"type", "source", "block", "tags", "description", "period", "mode", "channel", "params", "links"}, typeNamed(node.OpenFields().Get("type").Text())
+	if named != nil {
+		node, keys = withMatrix(node, named, keys)
+		for _, list := range named.Lists {
+			keys = append(keys, list.Key)
+		}
+	}
+	e := &entry{home: home, scope: scope, fields: node.Fields(keys...)}
 	switch kind, file := e.fields.Get("type"), e.fields.Get("source"); {
 	case file.Exists():
 		if program := l.program(tag, file, e.fields.Get("block")); program != nil {
@@ -34,9 +37,12 @@ func (l *loader) addBlock(node config.Node, home *strategy.Strategy, scope strat
 			}
 		}
 	case kind.Exists():
-		e.block = newOfType(tag, kind)
+		e.block = newOfType(tag, e.fields)
 		if pick := e.fields.Get("block"); pick.Exists() {
 			pick.Errorf("block picks one block of a source file, and %s has a type; remove it", tag)
+		}
+		if aliases := e.fields.Get("tags"); aliases.Exists() {
+			aliases.Errorf("tags renames those that a source file uses, and %s has a type; remove it", tag)
 		}
 	case node.IsMap() || !node.Exists():
 		node.Errorf("%s needs a type or a source; add one like type: PID or source: startup.ffb", tag)
@@ -48,15 +54,49 @@ func (l *loader) addBlock(node config.Node, home *strategy.Strategy, scope strat
 	l.add(e, l.periodOf(e.fields.Get("period")))
 }
 
-func newOfType(tag string, kind config.Node) blocks.Block {
-	names := make([]string, len(types))
-	for i, t := range types {
-		names[i] = t.Name
+func newOfType(tag string, fields config.Fields) blocks.Block {
+	var names []string
+	for _, t := range Types() {
+		names = append(names, t.Name)
 	}
-	if i := slices.Index(names, kind.Choice("", names...)); i >= 0 {
-		return types[i].New(tag)
+	kind := typeNamed(fields.Get("type").Choice("", names...))
+	switch {
+	case kind == nil:
+		return nil
+	case kind.Lists == nil:
+		return kind.New(tag)
 	}
-	return nil
+	before := len(*fields.Findings())
+	lists := make([][]string, len(kind.Lists))
+	for i, list := range kind.Lists {
+		lists[i] = readList(fields, list)
+	}
+	if len(*fields.Findings()) > before {
+		return nil
+	}
+	block, seen := kind.Shape(lists).New(tag), map[string]bool{}
+	for _, slot := range block.Common().Slots() {
+		key := source.Key(slot.Param().Name)
+		if seen[key] {
+			fields.Errorf("%s would have two parameters %s; give each item of its lists a name of its own", tag, slot.Param().Name)
+			return nil
+		}
+		seen[key] = true
+	}
+	return block
+}
+
+func readList(fields config.Fields, list blocks.List) (names []string) {
+	node := fields.Get(list.Key)
+	for _, item := range node.Items() {
+		if names = append(names, item.String("")); !config.IsName(item.String("")) {
+			item.Errorf("%q cannot stand in %s; use up to 128 letters, digits and _, and start with a letter", item.String(""), list.Key)
+		}
+	}
+	if len(names) < list.Least || len(names) > list.Most {
+		node.Errorf("%s needs from %d to %d names under %s, like %[4]s: [First, Second]", fields.Name(), list.Least, list.Most, list.Key)
+	}
+	return names
 }
 
 func (l *loader) periodOf(node config.Node) time.Duration {
@@ -146,14 +186,39 @@ func (l *loader) checkProgram(e *entry) {
 	if !ok {
 		return
 	}
-	scope := sequencer.Scope(e.scope, false)
+	scope, aliases := sequencer.Scope(e.scope, false), l.readAliases(e)
+	defer func() {
+		for x := range block.Program().Exprs() {
+			if x.Kind == lang.Param {
+				x.Tag = cmp.Or(aliases[source.Key(x.Tag)], x.Tag)
+			}
+		}
+	}()
 	l.findings = append(l.findings, block.Program().Check(func(tag, name string) (lang.Outside, error) {
+		tag = cmp.Or(aliases[source.Key(tag)], tag)
 		outside, err := scope(tag, name)
 		if outside.Unseen = l.broken[source.Key(tag)]; outside.Unseen {
 			err = errBrokenEntry(tag)
 		}
 		return outside, err
 	})...)
+}
+
+// readAliases returns the tags that a program's own stand for, so that one source can serve many units.
+func (l *loader) readAliases(e *entry) map[string]string {
+	aliases, section := map[string]string{}, e.fields.Get("tags")
+	for _, node := range section.Entries() {
+		tag := node.String("")
+		if _, err := e.scope.Block(tag); err != nil && !l.broken[source.Key(tag)] {
+			node.Errorf("%v", err)
+			l.broken[source.Key(tag)] = true
+		}
+		aliases[source.Key(node.Name())] = tag
+	}
+	if section.Exists() {
+		l.blueprint.Entries["the tags of "+e.block.Common().Tag()] = section.Text()
+	}
+	return aliases
 }
 
 type errBrokenEntry string

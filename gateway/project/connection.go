@@ -26,9 +26,9 @@ type line struct {
 
 // lineOf returns the line that a device is on. Devices at one address, or on one serial port, share it.
 func (l *loader) lineOf(protocol string, fields config.Fields) *line {
-	d := protocols[protocol]()
+	d := protocols()[protocol]()
 	place := d.Line(os.ExpandEnv(fields.Get("url").String("")), l.folder.Path)
-	for other := range protocols {
+	for other := range protocols() {
 		if other != protocol && l.lines[other+" "+place] != nil && filepath.IsAbs(place) {
 			fields.Get("url").Errorf("a %s device is on this serial port too, and a port speaks one protocol; give each its own", other)
 		}
@@ -44,7 +44,7 @@ func (l *loader) lineOf(protocol string, fields config.Fields) *line {
 func (line *line) add(block *device.Block, fields config.Fields) {
 	fmt.Fprintln(line.hash, block.Tag())
 	for key, text := range fields.Texts() {
-		if key = strings.ToLower(key); !slices.Contains([]string{"links", "description", "shutdown"}, key) {
+		if key = strings.ToLower(key); !slices.Contains([]string{"links", "trips", "description", "shutdown"}, key) {
 			fmt.Fprintf(line.hash, "%s %q\n", key, text)
 		}
 	}
@@ -68,7 +68,7 @@ func (l *loader) digestFile(fsys fs.FS, inside string) {
 // noteEntry lets a reload tell what has changed in a device. The file holds no secrets, only where they are.
 func (l *loader) noteEntry(tag string, fields config.Fields) {
 	for key, text := range fields.Texts() {
-		if key = strings.ToLower(key); !slices.Contains([]string{"links", "description", "points"}, key) {
+		if key = strings.ToLower(key); !slices.Contains([]string{"links", "trips", "description", "points"}, key) {
 			l.blueprint.Entries["the "+key+" of "+tag] = text
 		}
 	}

@@ -12,9 +12,6 @@ import (
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
 	"github.com/flexblock/ffb/gateway/internal/drive"
-	"github.com/flexblock/ffb/gateway/internal/hart"
-	"github.com/flexblock/ffb/gateway/internal/modbus"
-	"github.com/flexblock/ffb/gateway/internal/opcua"
 	"github.com/flexblock/ffb/gateway/internal/profile"
 	"github.com/flexblock/ffb/lang/source"
 )
@@ -25,12 +22,6 @@ type driver interface {
 	// Line gives the same key for all URLs that lead to one connection or serial port.
 	Line(url, folder string) string
 	Add(tag string, entry, profile config.Node) device.Spec
-}
-
-var protocols = map[string]func() driver{
-	"modbus": func() driver { return new(modbus.Driver) },
-	"hart":   func() driver { return new(hart.Driver) },
-	"opcua":  func() driver { return new(opcua.Driver) },
 }
 
 func (l *loader) addDevices(section config.Node) error {
@@ -68,7 +59,7 @@ func (l *loader) addDevices(section config.Node) error {
 
 func (l *loader) addDevice(tag string, node config.Node) {
 	fields := node.OpenFields()
-	protocol := fields.Need("protocol", "modbus").Choice("", slices.Sorted(maps.Keys(protocols))...)
+	protocol := fields.Need("protocol", "modbus").Choice("", slices.Sorted(maps.Keys(protocols()))...)
 	if protocol == "" {
 		l.broken[source.Key(tag)] = true
 		return
@@ -77,6 +68,7 @@ func (l *loader) addDevice(tag string, node config.Node) {
 	l.reading = l.lineOf(protocol, fields)
 	described := profile.Open(fields.Get("profile"))
 	spec := l.reading.driver.Add(tag, node, described.Get(protocol))
+	markTrips(spec, fields.Get("trips"))
 	block := device.New(tag, spec)
 	l.reading.add(block, fields)
 	l.reading = nil
@@ -90,6 +82,24 @@ func (l *loader) addDevice(tag string, node config.Node) {
 	l.broken[source.Key(tag)] = l.findings[before:].Err() != nil // some points may be missing
 	l.Devices = append(l.Devices, block)
 	l.add(&entry{block: block, fields: fields, home: l.Control, scope: strategy.Directory{l.Control}}, l.Control.Period())
+}
+
+func markTrips(spec device.Spec, section config.Node) {
+	for _, node := range section.Entries() {
+		var names []string
+		i := slices.IndexFunc(spec.Points, func(p device.Point) bool {
+			names = append(names, p.Name)
+			return source.Key(p.Name) == source.Key(node.Name())
+		})
+		switch {
+		case i < 0:
+			node.Findings().Errorf(node.KeyPos(), "there is no point %s to trip%s", node.Name(), source.Hint(node.Name(), names))
+		case spec.Points[i].Safe == nil:
+			node.Findings().Errorf(node.KeyPos(), "a trip writes a point's safe value, and %s has none; give it one like safe: 0", node.Name())
+		default:
+			spec.Points[i].Trip = spec.Points[i].Safe
+		}
+	}
 }
 
 // dropSafeValues carries out shutdown: hold. It comes after the links, which give a drive its stop word.

@@ -41,6 +41,8 @@ type loader struct {
 	holding []*device.Block // with shutdown: hold
 	// broken holds the tags whose entries gave no block, so that their uses are not reported as well.
 	broken map[string]bool
+	// rows tells which row of which template each copy of a file was made for.
+	rows map[*source.File]string
 }
 
 // An entry is a block or a device, with what the project says about it.
@@ -105,7 +107,7 @@ func (l *loader) loadYAML(name string) error {
 	if !root.Exists() && len(l.findings) > 0 || !root.HasVersion("project", formatVersion) {
 		return nil
 	}
-	top := root.Fields("version", "description", "period", "devices", "blocks", "simulation", "restart", "recorder", "containers", "scada")
+	top := l.compose(root, shown)
 	top.Get("description").String("")
 	l.start(top.Get("period").Duration(defaultPeriod, minPeriod, maxPeriod))
 	if err := l.addDevices(top.Get("devices")); err != nil {

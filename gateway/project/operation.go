@@ -89,11 +89,13 @@ func (l *loader) readRecorder(node config.Node) {
 
 var operatingNames = []string{"MODE_BLK", "SP", "SP_D", "OUT", "OUT_D"}
 
+var handshake = regexp.MustCompile(`^(BKCAL|RCAS|ROUT)_`)
+
 func recordedByDefault(slot blocks.Slot) bool {
 	p := slot.Param()
 	_, isProgram := slot.Block().(*sequencer.Block)
 	own := isProgram && slot.Index() >= 0 && !slot.Linked()
-	return p.Kind != blocks.Text && (own || p.Class == blocks.Point || p.Class == blocks.Output && (p.Name == "PV" || p.Name == "RUNNING") || slices.Contains(operatingNames, p.Name))
+	return p.Kind != blocks.Text && (own || p.Class == blocks.Point || p.Class == blocks.Output && !handshake.MatchString(p.Name) || slices.Contains(operatingNames, p.Name))
 }
 
 func readDeadband(node config.Node) float64 {

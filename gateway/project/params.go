@@ -114,6 +114,9 @@ func valueOf(p *blocks.Param, node config.Node) (w blocks.Write, ok bool) {
 		items = node.Items()
 	}
 	w.Value = blocks.Good(0)
+	if p.Kind == blocks.Text && node.IsList() {
+		w.Text, items = listText(node), nil
+	}
 	for _, item := range items {
 		text := item.String("0")
 		one, err := p.Parse(text)
@@ -126,4 +129,17 @@ func valueOf(p *blocks.Param, node config.Node) (w blocks.Write, ok bool) {
 	}
 	w.By = blocks.FromProject
 	return w, len(*node.Findings()) == before
+}
+
+// listText takes [[0, 0], [50, 20]] for "0 0, 50 20".
+func listText(list config.Node) string {
+	var parts []string
+	for _, item := range list.Items() {
+		var words []string
+		for _, word := range item.Items() {
+			words = append(words, word.String(""))
+		}
+		parts = append(parts, strings.Join(words, " "))
+	}
+	return strings.Join(parts, ", ")
 }

@@ -106,7 +106,7 @@ func Load(name string, options Options) (*Project, error) {
 	default:
 		err = fmt.Errorf("%s is not a project; name a project's folder, its %s, or a .ffb file", name, fileName)
 	}
-	if err == nil {
+	if l.nameRows(); err == nil {
 		err = l.findings.Err()
 	}
 	if err != nil {

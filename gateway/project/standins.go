@@ -75,9 +75,7 @@ func (l *loader) findNeeds(file *source.File) (needs []*need) {
 	return needs
 }
 
-func (n *need) block(kind string) blocks.Block {
-	return types[slices.IndexFunc(types, func(t *blocks.Type) bool { return t.Name == kind })].New(n.tag)
-}
+func (n *need) block(kind string) blocks.Block { return typeNamed(kind).New(n.tag) }
 
 func (n *need) isMetBy(block blocks.Block) bool {
 	return !slices.ContainsFunc(n.params, func(name string) bool { _, has := block.Common().Lookup(name); return !has })

@@ -11,7 +11,6 @@ import (
 	"strings"
 	"unicode/utf16"
 
-	"github.com/flexblock/ffb/blocks/standard"
 	"github.com/flexblock/ffb/gateway/project"
 	"github.com/flexblock/ffb/lang"
 	"github.com/flexblock/ffb/lang/source"
@@ -42,8 +41,8 @@ type fileList struct {
 func (p *playground) listFiles(w http.ResponseWriter, _ *http.Request) {
 	b := p.now()
 	files, err := b.files.Files()
-	list := fileList{b.files.Name, b.files.Dir, append([]string{}, slices.Sorted(maps.Keys(p.examples))...), files, maps.Collect(lang.Functions()), []string{"Drive"}}
-	for _, t := range standard.Types() {
+	list := fileList{b.files.Name, b.files.Dir, append([]string{}, slices.Sorted(maps.Keys(p.examples))...), files, maps.Collect(lang.Functions()), nil}
+	for _, t := range project.Types() {
 		list.Types = append(list.Types, t.Name)
 	}
 	reply(w, list, err)

@@ -2,6 +2,7 @@ package change
 
 import (
 	"maps"
+	"path"
 	"slices"
 	"strings"
 
@@ -150,19 +151,38 @@ func applyEdits(c *blocks.Cycle, block blocks.Block, edits, settings []edit) {
 	}
 }
 
+// A survivor has state that must outlast any outage, like a total or a latch. It gets all of it back, and then judges what still holds.
+type survivor interface {
+	blocks.Block
+	AfterOutage(*blocks.Cycle)
+}
+
+// outdateInputs makes those Bad that were written, for that is long ago.
+func (p *Version) outdateInputs(block blocks.Block) {
+	for _, slot := range block.Common().Slots() {
+		if slot.Param().Class == blocks.Input && p.Outline.value(slot.String()) == "" {
+			slot.Tamper().Status = blocks.BadNotConnected
+		}
+	}
+}
+
 func (p *Version) resumeCold(c *blocks.Cycle, saved *strategy.State, old Outline) {
 	for block, state := range p.Control.Matches(saved) {
 		edits, settings := p.edits(block, old)
-		switch block.(type) {
+		switch block := block.(type) {
 		case *sequencer.Block:
 			state.Restore(block)
-			for _, slot := range block.Common().Slots() {
-				if slot.Param().Class == blocks.Input && p.Outline.value(slot.String()) == "" {
-					slot.Tamper().Status = blocks.BadNotConnected // what was written to it is old
-				}
-			}
+			p.outdateInputs(block)
 		case *device.Block:
 			state.Restore(block)
+		case survivor:
+			mode, _ := block.Common().Lookup("MODE_BLK.TARGET")
+			given := edit{mode, blocks.Write{Value: mode.Value(), By: blocks.FromProject}}
+			if state.Restore(block); p.ProjectModes {
+				given.apply(c)
+			}
+			p.outdateInputs(block)
+			block.AfterOutage(c)
 		default:
 			p.retain(c, block, state)
 		}
@@ -173,7 +193,8 @@ func (p *Version) resumeCold(c *blocks.Cycle, saved *strategy.State, old Outline
 // isRetained leaves out the setpoints of AO and DO, which would move equipment by themselves.
 func isRetained(slot blocks.Slot) bool {
 	name := slot.Param().Name
-	return name == "ST_REV" || name == "GRANT_DENY" || name == "SP" && slot.Block().Common().Type().Name != "AO"
+	return name == "ST_REV" || name == "GRANT_DENY" || name == "SP" && slot.Block().Common().Type().Name != "AO" ||
+		slices.Contains([]string{".SP", ".TARGET", ".MODE"}, path.Ext(name)) && name != "MODE_BLK.TARGET" || name == "ADVISORY"
 }
 
 // retain writes back, into a block that starts afresh, what people have set.

@@ -11,13 +11,18 @@ import (
 	"github.com/flexblock/ffb/lang/source"
 )
 
-// DeviceFields is Fields for an entry of a project's devices: it knows the
-// keys that the project reads for every protocol, and the driver's own.
+// CommonDeviceKeys are those that the project reads for every protocol.
+var CommonDeviceKeys = []string{"protocol", "profile", "shutdown", "links", "trips", "description"}
+
+// DeviceFields is Fields for an entry of a project's devices: it knows the common keys, and the driver's own.
 func (n Node) DeviceFields(own ...string) Fields {
-	return n.Fields(append(own, "protocol", "profile", "shutdown", "links", "description")...)
+	return n.Fields(append(own, CommonDeviceKeys...)...)
 }
 
 var pointName = regexp.MustCompile(`^[\pL_][\pL\d_]{0,127}$`)
+
+// IsName reports whether a program could use a text as the name of a parameter.
+func IsName(text string) bool { return pointName.MatchString(text) }
 
 // IsPointName reports whether a program could name the node's key, and otherwise an error.
 func IsPointName(n Node) bool {

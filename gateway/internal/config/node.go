@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -25,7 +26,7 @@ func (n Node) child(key, value *yaml.Node, name string) Node {
 	if value.Tag == "!!null" {
 		value = nil
 	}
-	return Node{n.doc, value, key, name}
+	return Node{cmp.Or(n.doc.owners[key], n.doc), value, key, name}
 }
 
 // Exists reports whether the node has a value.
@@ -79,13 +80,15 @@ func (n Node) Entries() []Node {
 		return nil
 	}
 	var entries, merged []Node
-	seen := make(map[string]int, len(n.value.Content)/2)
+	seen := make(map[string]Node, len(n.value.Content)/2)
 	for pair := range slices.Chunk(n.value.Content, 2) {
 		entry := n.child(pair[0], pair[1], pair[0].Value)
 		key := source.Key(entry.name)
-		if line, twice := seen[key]; twice {
-			n.doc.findings.Errorf(entry.KeyPos(), "%s is given twice, first on line %d; keep one", entry.name, line)
-		} else if seen[key] = pair[0].Line; pair[0].Tag == "!!merge" {
+		if first, twice := seen[key]; twice && first.doc.file == entry.doc.file {
+			n.doc.findings.Errorf(entry.KeyPos(), "%s is given twice, first on line %d; keep one", entry.name, first.key.Line)
+		} else if twice {
+			n.doc.findings.Errorf(entry.KeyPos(), "%s is given twice, first at %s; keep one, or add to it under extend", entry.name, first.KeyPos())
+		} else if seen[key] = entry; pair[0].Tag == "!!merge" {
 			for _, item := range entry.Items() {
 				merged = append(merged, item.Entries()...)
 			}
@@ -94,8 +97,8 @@ func (n Node) Entries() []Node {
 		}
 	}
 	for _, entry := range merged {
-		if key := source.Key(entry.name); seen[key] == 0 {
-			seen[key], entries = entry.key.Line, append(entries, entry)
+		if key := source.Key(entry.name); seen[key].doc == nil {
+			seen[key], entries = entry, append(entries, entry)
 		}
 	}
 	return entries

@@ -55,6 +55,8 @@ type document struct {
 	file     *source.File
 	folder   Folder
 	findings *source.Findings
+	// owners holds the documents of the keys and items that were brought in from others.
+	owners map[*yaml.Node]*document
 }
 
 var yamlError = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
@@ -62,7 +64,7 @@ var yamlError = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
 // Parse returns the root of file, which does not exist if the syntax is faulty.
 // Its findings, and those of all its nodes, go to findings.
 func Parse(file *source.File, folder Folder, findings *source.Findings) Node {
-	doc := &document{file.Straightened(), folder, findings}
+	doc := &document{file: file.Straightened(), folder: folder, findings: findings}
 	missing := Node{doc: doc, name: "the file"}
 	decoder := yaml.NewDecoder(strings.NewReader(doc.file.Text))
 	var root, second yaml.Node

@@ -113,11 +113,11 @@ func TestASteadyCycleAllocatesNothing(t *testing.T) {
 		}
 		b.Observer = nil
 		if n := testing.AllocsPerRun(1, func() {
-			for range 500 {
+			for range 200 { // which in the well pad fall between two changes of step
 				_ = b.Step()
 			}
 		}); n != 0 {
-			t.Errorf("500 cycles allocate %v times", n)
+			t.Errorf("200 cycles allocate %v times", n)
 		}
 	})
 }

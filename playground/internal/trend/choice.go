@@ -1,7 +1,9 @@
 package trend
 
 import (
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/blocks/strategy"
@@ -26,6 +28,19 @@ func UnitsOf(slot blocks.Slot) string {
 	return slot.Units()
 }
 
+var (
+	numbered = regexp.MustCompile(`^[A-Z_]+_D?(\d)$`)
+	telling  = regexp.MustCompile(`^(SP|(.+\.)?OUT|.+\.IN|OUT_D?\d?|TRIPPED_D|WAITING)$`)
+)
+
+// IsSpare reports whether a parameter is one of a numbered row, like OUT_5, of whose number no input has a link.
+func IsSpare(slot blocks.Slot) bool {
+	number := numbered.FindStringSubmatch(slot.Param().Name)
+	return number != nil && !slices.ContainsFunc(slot.Block().Common().Slots(), func(other blocks.Slot) bool {
+		return other.Linked() && other.Param().Class == blocks.Input && strings.HasSuffix(other.Param().Name, number[1])
+	})
+}
+
 // PensOf returns the parameters that tell what a block does.
 func PensOf(dir strategy.Directory, block blocks.Block) (pens []blocks.Slot) {
 	add := func(slot blocks.Slot) {
@@ -43,7 +58,7 @@ func PensOf(dir strategy.Directory, block blocks.Block) (pens []blocks.Slot) {
 		p := slot.Param()
 		switch signal := p.Class == blocks.Input || p.Class == blocks.Output; {
 		case slot.Index() < 0:
-		case p.Class == blocks.Point, isProgram && signal, !isProgram && slices.Contains([]string{"SP", "OUT", "OUT_D"}, p.Name),
+		case p.Class == blocks.Point, isProgram && signal, !isProgram && telling.MatchString(p.Name) && !strings.HasPrefix(p.Name, "LOOP.") && !IsSpare(slot),
 			p.Class == blocks.Output && (p.Name == "PV" || p.Name == "RUNNING"):
 			add(slot)
 		}
@@ -54,7 +69,7 @@ func PensOf(dir strategy.Directory, block blocks.Block) (pens []blocks.Slot) {
 // FirstPens chooses at most limit pens for a project: what its sequences watch and move, then its loops, and then the rest.
 func FirstPens(dir strategy.Directory, limit int) (pens []blocks.Slot) {
 	rank := func(b blocks.Block) int {
-		return slices.Index([]string{"Device", "Execution", "DO", "DI", "AO", "AI", "Drive", "PID", "Sequential"}, b.Common().Type().Name)
+		return slices.Index([]string{"Device", "Execution", "DC", "DO", "DI", "AO", "AI", "Calibration", "Integrator", "Drive", "PID", "Matrix", "MPC", "Sequential"}, b.Common().Type().Name)
 	}
 	all := dir[0].Blocks()
 	if inner := slices.DeleteFunc(slices.Clone(all), func(b blocks.Block) bool { return rank(b) == 0 }); len(inner) > 0 {
@@ -64,10 +79,10 @@ func FirstPens(dir strategy.Directory, limit int) (pens []blocks.Slot) {
 	for pass := range 2 {
 		for _, block := range all {
 			for _, slot := range PensOf(dir, block) {
-				telling := slot.Param().Kind == blocks.Analog || slot.Block() == block && block.Common().Type().Name == "Sequential"
+				first := slot.Param().Kind == blocks.Analog || slot.Block() == block && block.Common().Type().Name == "Sequential"
 				if len(pens) == limit {
 					return pens
-				} else if telling == (pass == 0) && !slices.Contains(pens, slot) {
+				} else if first == (pass == 0) && !slices.Contains(pens, slot) {
 					pens = append(pens, slot)
 				}
 			}

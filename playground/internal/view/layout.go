@@ -37,6 +37,9 @@ type Block struct {
 	Pens    []string `json:"pens"`
 	// Controls are those of a program.
 	Controls []Control `json:"controls,omitempty"`
+	// Face names what the faceplate shows of a type that has none of its own, and Buttons what can be pressed there.
+	Face    []string `json:"face,omitempty"`
+	Buttons []string `json:"buttons,omitempty"`
 }
 
 // A Param describes a parameter.
@@ -78,6 +81,8 @@ func LayoutOf(p *project.Project) Layout {
 				StandIn: slices.Contains(p.StandIns, base.Tag()), Pens: names(trend.PensOf(dir, block))}
 			if program, ok := block.(*sequencer.Block); ok {
 				b.Controls = controlsOf(program)
+			} else {
+				b.Face, b.Buttons = faceOf(base)
 			}
 			l.Blocks = append(l.Blocks, b)
 		}

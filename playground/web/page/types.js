@@ -4,7 +4,7 @@
 
 /** @typedef {{name: string, kind: string, class: string, doc?: string, labels?: string[], own: boolean}} Param */
 /** @typedef {{name: string, kind: "switch" | "slider" | "field", low: number, high: number}} Control */
-/** @typedef {{tag: string, path: string, type: string, params: number, model?: boolean, standIn?: boolean, pens: string[], controls?: Control[]}} Block */
+/** @typedef {{tag: string, path: string, type: string, params: number, model?: boolean, standIn?: boolean, pens: string[], controls?: Control[], face?: string[], buttons?: string[]}} Block */
 /** @typedef {{edition: string, period: number, blocks: Block[], types: Param[][], pens: string[]}} Layout */
 /** @typedef {{svg: string, note: string}} Picture */
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/flexblock/ffb/gateway/internal/sheet"
 	"github.com/flexblock/ffb/lang/source"
 )
 
@@ -59,7 +60,7 @@ func (r *reader) candidates(header row, role string) (columns []int, given bool)
 		}
 	}
 	rank := map[int]int{}
-	for i, cell := range header[:min(len(header), maxColumns)] {
+	for i, cell := range header[:min(len(header), sheet.MaxColumns)] {
 		if match := headings[role].FindStringSubmatch(headingKey(cell)); match != nil && !r.isGiven(cell.Text) {
 			columns, rank[i] = append(columns, i), slices.IndexFunc(match[1:], func(group string) bool { return group != "" })
 		}

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
+	"github.com/flexblock/ffb/gateway/internal/sheet"
 	"github.com/flexblock/ffb/lang/source"
 )
 
@@ -55,7 +56,7 @@ type entry struct {
 // Read reads a map with options that have been validated. If its rows have errors, the error is the [source.Findings].
 func Read(fsys fs.FS, path, name string, options Options) (*Map, error) {
 	r := &reader{Options: options, column: map[string]int{}, listed: map[int]bool{}, shared: map[int]bool{}, said: map[string]bool{}}
-	data, err := source.ReadBytes(fsys, path, name, maxFileSize)
+	data, err := source.ReadBytes(fsys, path, name, sheet.MaxFileSize)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,8 @@ import (
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/flexblock/ffb/gateway/internal/sheet"
 )
 
 // show returns a map's points as ffb map prints them, without the header; or its error.
@@ -102,7 +104,7 @@ func TestOptionsAndWhatCannotBeDecided(t *testing.T) {
 		{"name,address\nA,001E", Options{}, "--addresses hex"},
 		{"name,address\nA,0010", Options{Addresses: "hex"}, "A,holding,16,"},
 		{"a,b\n1,2", Options{}, "--column address=HEADING"},
-		{strings.Repeat("a,1\n", maxRows+1), Options{}, "more than 300000 rows"},
+		{strings.Repeat("a,1\n", sheet.MaxRows+1), Options{}, "more than 300000 rows"},
 	} {
 		if got := show(c.data, c.o); !strings.Contains(got, c.want) {
 			t.Errorf("%.80q gives %s, want %q", c.data, got, c.want)

@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/flexblock/ffb/gateway/internal/sheet"
 )
 
 var (
@@ -20,7 +22,7 @@ func (r *reader) isFilled(column int) bool {
 func (r *reader) reviewUnused(addresses []int, scaleGiven bool) {
 	used := slices.Concat(slices.Collect(maps.Values(r.column)), r.names, addresses)
 	var unused []string
-	for column, cell := range r.header[:min(len(r.header), maxColumns)] {
+	for column, cell := range r.header[:min(len(r.header), sheet.MaxColumns)] {
 		if slices.Contains(used, column) || cell.Text == "" || !r.isFilled(column) {
 			continue
 		}

@@ -60,6 +60,11 @@ function driveButtons(tag) {
   });
 }
 
+/** RESET_D is the button Reset. @param {string} tag @param {string[]} names */
+function pushButtons(tag, names) {
+  return h("div", { class: "segments" }, names.map((name) => button(name.charAt(0) + name.slice(1, -2).toLowerCase(), () => command(`${tag}.${name}`, "on"))));
+}
+
 /** @param {Block} block @param {Param} param */
 function paramRow({ tag }, param) {
   return labelled(param.name, editable(`${tag}.${param.name}`, param), param.doc);
@@ -71,6 +76,7 @@ function operating(block) {
   const rows = (/** @type {string[]} */ names) => names.flatMap((name) => paramsOf(block).filter((p) => p.own && p.name === name).map((p) => paramRow(block, p)));
   if (type === "Device") return rows(["COMM.OK", "COMM.ERRORS"]);
   if (type === "Sequential" || type === "Execution") return [...controlsOf(block), ...rows(paramsOf(block).filter((p) => p.class === "output").map((p) => p.name))];
+  if (block.face) return [...(block.buttons ? [pushButtons(tag, block.buttons)] : []), ...rows(block.face)];
   const gauges = (type === "AI" ? ["OUT"] : ["PV", "SP", "OUT"]).flatMap((name) => rows([name]).flatMap((row) => [row, gauge(tag, name)]));
   if (type === "Drive") return [driveButtons(tag), ...rows(["STATE", "HELD"]), ...gauges, ...rows(["FREQUENCY", "CURRENT", "FAULTED"]), labelled("RESET", toggle(`${tag}.RESET`))];
   const tuning = rows(["GAIN", "RESET", "RATE"]);
