@@ -28,6 +28,9 @@ func TestEachExampleIsCleanAndPassesItsScenarios(t *testing.T) {
 			if findings, err := playground.Check(p); err != nil || len(findings) > 0 {
 				t.Errorf("%v\n%s", err, findings.Error())
 			}
+			if changed, err := playground.Format(name, false); err != nil || len(changed) > 0 {
+				t.Errorf("run ffb fmt on %v: %v", changed, err)
+			}
 			if err := playground.Test(t.Context(), p, playground.TestOptions{Results: t.Output()}); err != nil {
 				t.Error(err)
 			}
@@ -56,7 +59,7 @@ func TestTheAirHandlerPassesWithEveryMake(t *testing.T) {
 func TestTheColumnShowsMistakes(t *testing.T) {
 	for _, c := range []struct{ mistake, file, right, wrong, shows string }{
 		{"a flow loop with too much gain", "ffb.yaml", "[0, 8, L/min], GAIN: 0.6, RESET: 3s", "[0, 8, L/min], GAIN: 90, RESET: 0.1s", "FAIL"},
-		{"a level loop that acts the wrong way", "ffb.yaml", "RESET: 240s, SP: 50, CONTROL_OPTS: direct_acting", "RESET: 240s, SP: 50", "PotLevel"},
+		{"a level loop that acts the wrong way", "ffb.yaml", "RESET: 240s, SP: 50, CONTROL_OPTS: direct_acting", "RESET: 240s, SP: 50", "PotLT"},
 		{"a temperature loop with too fast a reset", "ffb.yaml", "GAIN: 4, RESET: 200s", "GAIN: 4, RESET: 2s", "FAIL"},
 		{"steam before cooling water", "column.ffb", "WaterOpen = ON", "WaterOpen = OFF", "Make Safe"},
 		{"reflux before there is condensate", "column.ffb", "FeedPump = ON\n", "FeedPump = ON; RefluxPump = ON\n", "runs dry"},

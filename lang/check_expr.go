@@ -142,7 +142,7 @@ func (c *checker) value(e *Expr) {
 	case quotedTag:
 		c.failAt(e.Pos, "single quotes hold a tag, which needs a parameter, as in '%s'.OUT; text and step names take double quotes", e.Tag)
 	case Literal:
-		e.Kind, e.Step, e.Type = StepState, c.findStep(stepName{e.Pos, e.Name}), Discrete
+		e.Kind, e.Step, e.Type = StepState, c.findStep(stepName{pos: e.Pos, text: e.Name}), Discrete
 	case Param:
 		c.param(e)
 	case Operator:

@@ -36,6 +36,7 @@ type parser struct {
 	blocks   []*Block
 	block    *Block
 	step     *Step
+	pieces   []piece
 	previous *statement // a Previous that waits to see whether a Name follows
 }
 
@@ -53,30 +54,42 @@ func (p *parser) fail(t token, format string, args ...any) { p.failAt(p.pos(t), 
 // Parse reads the blocks of a file. Statements that it reports are left out, so
 // the blocks can still be checked, though not run.
 func Parse(file *source.File) ([]*Block, source.Findings) {
+	p := parse(file)
+	return p.blocks, p.findings
+}
+
+func parse(file *source.File) *parser {
 	p := &parser{file: file.Straightened()}
 	if len(p.file.Text) > 3*MaxFileSize { // decoding can triple the size
 		p.failAt(p.file.At(1, 1), "the file is larger than the limit of %d MiB; split it", MaxFileSize>>20)
-		return nil, p.findings
+		return p
 	}
 	p.tokens = scan(p.file.Text, 0, len(p.file.Text))
 	if len(p.tokens) == 0 {
 		p.failAt(p.file.At(1, 1), "the file holds no block; start one with Sequential TAG or Execution TAG")
 	}
 	for p.next < len(p.tokens) {
-		p.failed = false
-		switch t := p.tokens[p.next]; {
+		one := piece{from: p.next}
+		switch p.failed = false; {
 		case p.atHeader(p.next):
+			one.kind = headerPiece
 			p.parseHeader()
 		case p.block == nil:
-			p.explainMissingHeader(t)
+			p.explainMissingHeader(p.tokens[p.next])
 		case p.atDeclaration(p.next):
+			one.kind = declarationPiece
 			p.parseDeclaration()
 		default:
+			if p.atKeyword(p.next) {
+				one.kind = statementPiece
+			}
 			p.parseStatement()
 		}
+		one.to, one.block = p.next, p.block
+		p.pieces = append(p.pieces, one)
 	}
 	p.endBlock()
-	return p.blocks, p.findings
+	return p
 }
 
 // operandFollows reports whether token i has a word after it on its line, as a header or a declaration does.

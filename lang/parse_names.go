@@ -22,7 +22,7 @@ func (p *parser) parseName(s statement) {
 	if i := slices.IndexFunc(body, func(t token) bool { return t.is("AND", "IF") }); i >= 0 {
 		p.fail(body[i], "a step name that holds %s needs double quotes: write %q", body[i].text, name.text)
 	}
-	step.Name, step.faulty = name.text, p.failed
+	step.Name, step.named, step.faulty = name.text, name, p.failed
 	p.block.spoiled = p.block.spoiled || p.failed
 	if other, taken := p.block.steps[source.Key(name.text)]; taken {
 		p.failAt(name.pos, "there is already a step %q, on line %d; rename one", other.Name, other.Pos.Line())
@@ -46,7 +46,7 @@ func (p *parser) stepName(after token, tokens []token) stepName {
 	} else if i := slices.IndexFunc(tokens, func(t token) bool { return t.is("=") }); i > 0 {
 		p.fail(tokens[i-1], "%s is not a statement%s", tokens[i-1].text, source.Hint(tokens[i-1].text, keywords))
 	}
-	name := stepName{p.pos(first), strings.Join(strings.Fields(text), " ")}
+	name := stepName{p.pos(first), strings.Join(strings.Fields(text), " "), last.end()}
 	switch {
 	case name.text == "" || strings.Contains(text, `"`):
 		p.fail(first, "a step's name is some words, either all in double quotes or with none")

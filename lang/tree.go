@@ -90,6 +90,7 @@ type Step struct {
 	Next                []*Branch
 	Previous            *Branch
 
+	named  stepName
 	stated map[string]source.Pos // its statements, by keyword
 	faulty bool                  // one of them could not be read
 }
@@ -124,6 +125,7 @@ type Branch struct {
 type stepName struct {
 	pos  source.Pos
 	text string
+	end  int
 }
 
 // Kind says what an [Expr] is.

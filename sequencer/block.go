@@ -23,6 +23,9 @@ import (
 // A Block is a Sequential or Execution block.
 type Block struct {
 	blocks.Base
+	// Took, if not nil, is told of each way out of a step: a Next, or nil if none was true. For an Abort the step is nil.
+	Took func(*lang.Step, *lang.Branch)
+
 	program   *lang.Block
 	variables []variable // by declaration
 	steps     []*step

@@ -93,6 +93,7 @@ func (b *Block) atRest() bool {
 
 func (b *Block) fire(a *abort) {
 	b.emit(blocks.EventLog, "", "abort: "+a.If.String())
+	b.took(nil, a.Branch)
 	for _, s := range b.entering {
 		s.isEntering = false
 		s.show(false)
@@ -191,10 +192,20 @@ func (s *step) chooseNext() (targets []*step, decided bool) {
 			for _, later := range s.next[i+1:] {
 				later.condition.abandon()
 			}
+			if v.Usable() {
+				s.block.took(s.Step, s.Next[i])
+			}
 			return n.targets, v.Usable()
 		}
 	}
+	s.block.took(s.Step, nil)
 	return s.following, true
+}
+
+func (b *Block) took(from *lang.Step, way *lang.Branch) {
+	if b.Took != nil {
+		b.Took(from, way)
+	}
 }
 
 // end turns a step off, with no more of its Fall.

@@ -13,6 +13,7 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
+	"github.com/willabides/kongplete"
 
 	"github.com/flexblock/ffb/lang/source"
 )
@@ -20,6 +21,8 @@ import (
 type commands struct {
 	New        newCommand        `cmd:"" group:"Write" help:"Make a project to start from."`
 	Check      checkCommand      `cmd:"" group:"Write" help:"Find the mistakes in a project or a .ffb file."`
+	Fmt        fmtCommand        `cmd:"" group:"Write" help:"Lay .ffb files out in one way."`
+	Lsp        lspCommand        `cmd:"" group:"Write" help:"Serve an editor, by the language server protocol."`
 	Chart      chartCommand      `cmd:"" group:"Write" help:"Draw a project's sequences, as SVG."`
 	Playground playgroundCommand `cmd:"" group:"Try" help:"Write, run, break and rewind a project in the browser."`
 	Sim        simCommand        `cmd:"" group:"Try" help:"Dry-run a project in virtual time, and print its timeline."`
@@ -41,6 +44,7 @@ type commands struct {
 	Journal    journalCommand    `cmd:"" group:"Maintain" help:"Show what has happened, and who did it."`
 	Export     exportCommand     `cmd:"" group:"Maintain" help:"Write the recorded history as CSV."`
 	Token      tokenCommand      `cmd:"" group:"Maintain" help:"Give others access to the API."`
+	Completion completionCommand `cmd:"" group:"Maintain" help:"Print the script that completes ffb's commands in a shell."`
 }
 
 // Exit statuses.
@@ -60,6 +64,7 @@ func main() {
 	parser := kong.Must(&commands{}, kong.Name("ffb"),
 		kong.Description("A flexible function block engine and gateway. Start with: ffb playground"),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, WrapUpperBound: 100}))
+	kongplete.Complete(parser) // which ends the process if a shell is asking
 	args := os.Args[1:]
 	if len(args) == 0 {
 		parser.Stdout, parser.Exit, args = os.Stderr, func(int) { os.Exit(wrongCall) }, []string{"--help"}

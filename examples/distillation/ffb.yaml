@@ -17,6 +17,10 @@ devices:
       UPPER_TEMP:    {table: input, address: 12, type: float32, units: °C}
       PRESSURE_OK:   {table: discrete, address: 0}
       ESTOP_OK:      {table: discrete, address: 1}
+      POT_HIGH_OK:   {table: discrete, address: 2}    # level switches, which do not depend on the transmitters
+      POT_LOW_OK:    {table: discrete, address: 3}
+      DRUM_HIGH_OK:  {table: discrete, address: 4}
+      DRUM_LOW_OK:   {table: discrete, address: 5}
       FEED_VALVE:    {table: holding, address: 0, type: int16, scale: 0.01, units: "%", access: readwrite, safe: 0}
       STEAM_VALVE:   {table: holding, address: 1, type: int16, scale: 0.01, units: "%", access: readwrite, safe: 0}
       REFLUX_VALVE:  {table: holding, address: 2, type: int16, scale: 0.01, units: "%", access: readwrite, safe: 0}
@@ -31,15 +35,16 @@ devices:
       BOTTOMS_PUMP: Column.BottomsPump
 
 blocks:
-  FeedFT:   {type: AI, channel: Rack.FEED_FLOW,   params: {OUT_SCALE: [0, 8, L/min]}}
-  SteamFT:  {type: AI, channel: Rack.STEAM_FLOW,  params: {OUT_SCALE: [0, 80, kg/h]}}
-  RefluxFT: {type: AI, channel: Rack.REFLUX_FLOW, params: {OUT_SCALE: [0, 5, L/min]}}
-  PotLT:    {type: AI, channel: Rack.POT_LEVEL,   params: {OUT_SCALE: [0, 100, "%"], HI_LIM: 80}}
-  DrumLT:   {type: AI, channel: Rack.DRUM_LEVEL,  params: {OUT_SCALE: [0, 100, "%"], HI_LIM: 80}}
-  LowerTT:  {type: AI, channel: Rack.LOWER_TEMP,  params: {OUT_SCALE: [0, 150, °C], HI_LIM: 108, PV_FTIME: 2s}}
-  UpperTT:  {type: AI, channel: Rack.UPPER_TEMP,  params: {OUT_SCALE: [0, 150, °C], PV_FTIME: 2s}}
-  PressureOK: {type: DI, channel: Rack.PRESSURE_OK}
-  EStopOK:    {type: DI, channel: Rack.ESTOP_OK}
+  FeedFT:   {type: AI, channel: Rack.FEED_FLOW,   params: {OUT_SCALE: [0, 8, L/min], BLOCK_PRI: 7}}
+  SteamFT:  {type: AI, channel: Rack.STEAM_FLOW,  params: {OUT_SCALE: [0, 80, kg/h], BLOCK_PRI: 7}}
+  RefluxFT: {type: AI, channel: Rack.REFLUX_FLOW, params: {OUT_SCALE: [0, 5, L/min], BLOCK_PRI: 7}}
+  PotLT:    {type: AI, channel: Rack.POT_LEVEL,   params: {OUT_SCALE: [0, 100, "%"], HI_LIM: 63, BLOCK_PRI: 7}}
+  DrumLT:   {type: AI, channel: Rack.DRUM_LEVEL,  params: {OUT_SCALE: [0, 100, "%"], HI_LIM: 63, BLOCK_PRI: 7}}
+  LowerTT:  {type: AI, channel: Rack.LOWER_TEMP,  params: {OUT_SCALE: [0, 150, °C], HI_LIM: 108, PV_FTIME: 2s, BLOCK_PRI: 7}}
+  UpperTT:  {type: AI, channel: Rack.UPPER_TEMP,  params: {OUT_SCALE: [0, 150, °C], PV_FTIME: 2s, BLOCK_PRI: 7}}
+  PressureOK: {type: DI, channel: Rack.PRESSURE_OK, params: {BLOCK_PRI: 7}}
+  EStopOK:    {type: DI, channel: Rack.ESTOP_OK, params: {BLOCK_PRI: 7}}
+  Switches:   {type: MDI, channel: [Rack.POT_HIGH_OK, Rack.POT_LOW_OK, Rack.DRUM_HIGH_OK, Rack.DRUM_LOW_OK], params: {BLOCK_PRI: 7}}
 
   # Two cascades: each tray temperature sets a flow.
   LowerTC:
@@ -53,7 +58,7 @@ blocks:
   SteamFC:
     type: PID
     links: {IN: SteamFT.OUT, CAS_IN: LowerTC.OUT}
-    params: {PV_SCALE: [0, 80, kg/h], GAIN: 0.6, RESET: 4s}
+    params: {PV_SCALE: [0, 80, kg/h], GAIN: 0.6, RESET: 4s, OUT_HI_LIM: 72}    # or a stuck meter would open the valve wide
   RefluxFC:
     type: PID
     links: {IN: RefluxFT.OUT, CAS_IN: UpperTC.OUT}
@@ -89,6 +94,10 @@ blocks:
       LowerTemp: LowerTT.OUT
       PressureOK: PressureOK.OUT_D
       EStopOK: EStopOK.OUT_D
+      PotHighOK: Switches.OUT_D1
+      PotLowOK: Switches.OUT_D2
+      DrumHighOK: Switches.OUT_D3
+      DrumLowOK: Switches.OUT_D4
       Ready: Checks."All Ready"
 
 simulation:
@@ -104,6 +113,7 @@ simulation:
         FeedPump: Rack.FEED_PUMP
         RefluxPump: Rack.REFLUX_PUMP
         BottomsPump: Rack.BOTTOMS_PUMP
+        Online: Rack.COMM.OK
         Water: Column.WaterOpen            # the operator does what the prompts ask
   points:
     Rack.FEED_FLOW: Plant.Feed
@@ -114,4 +124,8 @@ simulation:
     Rack.LOWER_TEMP: Plant.LowerTemp
     Rack.UPPER_TEMP: Plant.UpperTemp
     Rack.PRESSURE_OK: Plant.PressureOK
+    Rack.POT_HIGH_OK: Plant.PotHighOK
+    Rack.POT_LOW_OK: Plant.PotLowOK
+    Rack.DRUM_HIGH_OK: Plant.DrumHighOK
+    Rack.DRUM_LOW_OK: Plant.DrumLowOK
     Rack.ESTOP_OK: on

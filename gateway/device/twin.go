@@ -23,6 +23,7 @@ type Twin struct {
 	points   []twinPoint
 	readings []Reading
 	offline  bool
+	online   blocks.Value // the same for models
 }
 
 type twinPoint struct {
@@ -61,7 +62,7 @@ func NewTwin(b *Block) *Twin {
 	return t
 }
 
-// Declare lists the points, then NAME.WRITES for each written one, by which a model can tell a silent master.
+// Declare lists the points, then NAME.WRITES for each written one and COMM.OK, by which a model can tell a silent master.
 func (t *Twin) Declare(table *blocks.Table) {
 	for i := range t.points {
 		p := &t.points[i]
@@ -77,6 +78,7 @@ func (t *Twin) Declare(table *blocks.Table) {
 			table.Param(&p.writes, blocks.Param{Name: p.Name + ".WRITES", Class: blocks.Variable})
 		}
 	}
+	table.Param(&t.online, blocks.Param{Name: "COMM.OK", Kind: blocks.Discrete, Class: blocks.Variable, Default: 1})
 }
 
 // Execute does nothing: a twin acts before and after the plant's cycle.
@@ -197,6 +199,7 @@ func (t *Twin) Read(point int) Reading {
 
 // Receive takes the commands of the control cycle before. Call it before the plant's cycle.
 func (t *Twin) Receive() {
+	t.online = blocks.Bool(!t.offline)
 	if t.offline {
 		t.image.Lost(errSimulatedOutage)
 	} else {

@@ -11,9 +11,7 @@ import (
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
 	"github.com/flexblock/ffb/gateway/internal/drive"
-	"github.com/flexblock/ffb/lang"
 	"github.com/flexblock/ffb/lang/source"
-	"github.com/flexblock/ffb/sequencer"
 )
 
 func (l *loader) link(e *entry) {
@@ -150,18 +148,6 @@ func (l *loader) closeCascades(e *entry) {
 		} else if other != back {
 			e.fields.Warnf("%s already hears from %s, so it cannot follow the mode and limits of %s, which may bump when it enters Cas",
 				master, other, e.block.Common().Tag())
-		}
-	}
-}
-
-func (l *loader) warnOfOpenInputs(e *entry) {
-	block, ok := e.block.(*sequencer.Block)
-	if !ok || l.findings.Err() != nil {
-		return
-	}
-	for _, decl := range block.Program().Decls {
-		if slot, _ := block.Lookup(decl.Name); decl.Role == lang.Input && !slot.Linked() && !slot.Tamper().Usable() {
-			l.findings.Warnf(decl.Pos, "%s has no link, so it is Bad until it is written; link it, or make it a Variable", slot)
 		}
 	}
 }

@@ -138,9 +138,12 @@ func (l *loader) loadYAML(name string) error {
 		l.feed(node, listed)
 	}
 	l.feedFromSimulatedDrives(listed)
+	written, sound := l.writtenByPrograms(), l.findings.Err() == nil
 	for _, e := range l.entries {
-		l.warnOfOpenInputs(e)
-		l.checkWiring(e)
+		if l.checkWiring(e); sound {
+			l.warnOfOpenInputs(e, written)
+			l.warnOfIdleMaster(e, written)
+		}
 	}
 	l.readOperation(top)
 	return nil

@@ -113,7 +113,7 @@ func Load(name string, options Options) (*Project, error) {
 		return nil, err
 	}
 	l.compile()
-	l.Warnings = l.findings
+	l.Warnings = l.findings.Unwaived()
 	return l.Project, nil
 }
 

@@ -13,6 +13,8 @@ type Finding struct {
 	Pos     Pos
 	Warning bool
 	Message string
+	// Rule names the kind of a warning that can be waived.
+	Rule string
 }
 
 // String gives "file:line:col: error: message", the line, and a caret.
@@ -20,6 +22,9 @@ func (f Finding) String() string {
 	severity := "error"
 	if f.Warning {
 		severity = "warning"
+	}
+	if f.Rule != "" {
+		f.Message += " [" + f.Rule + "]"
 	}
 	const shown = 100 // bytes on each side of the caret
 	before, after := f.Pos.split()

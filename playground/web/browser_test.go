@@ -61,3 +61,16 @@ func TestInTheBrowser(t *testing.T) {
 		})
 	}
 }
+
+// Those in test/editors use the libraries of VS Code on the language server and the grammar.
+func TestInAnEditor(t *testing.T) {
+	_, err := os.Stat("node_modules/vscode-languageserver-protocol")
+	need(t, "the page's tools (npm ci in playground/web)", err)
+	tests, _ := filepath.Glob("test/editors/*.test.js")
+	for _, name := range append(tests, "../../docs/editors/ffb.tmLanguage.json") {
+		_, _ = os.ReadFile(name) // as above
+	}
+	program := filepath.Join(t.TempDir(), "ffb")
+	run(t, nil, "go", "build", "-o", program, "../../cmd/ffb")
+	run(t, []string{"FFB=" + program}, append([]string{"node", "--test", "--test-timeout=300000", "--test-reporter=spec"}, tests...)...)
+}

@@ -2,7 +2,6 @@ package web
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"net/http"
@@ -14,7 +13,6 @@ import (
 	"github.com/flexblock/ffb/gateway/project"
 	"github.com/flexblock/ffb/lang"
 	"github.com/flexblock/ffb/lang/source"
-	"github.com/flexblock/ffb/playground/internal/dryrun"
 	"github.com/flexblock/ffb/playground/internal/workspace"
 	"github.com/flexblock/ffb/sequencer"
 )
@@ -83,13 +81,12 @@ type verdict struct {
 	Scenarios []string    `json:"scenarios"`
 }
 
-func (v *verdict) add(err error, file string) {
+func (v *verdict) add(findings source.Findings) {
 	const most = 200
-	findings, ok := errors.AsType[source.Findings](err)
-	if err != nil && !ok {
-		v.Problems = append(v.Problems, problem{place: place{File: file, Line: 1}, Message: err.Error()})
-	}
 	for _, f := range findings {
+		if f.Rule != "" {
+			f.Message += " [" + f.Rule + "]"
+		}
 		if len(v.Problems) == most {
 			return
 		} else if p := (problem{placeOf(f.Pos), f.Message, f.Warning}); !slices.Contains(v.Problems, p) {
@@ -105,21 +102,16 @@ func (p *playground) check(_ context.Context, e edits) (any, error) {
 		return nil, err
 	}
 	v := verdict{Problems: []problem{}, Steps: []stepPlace{}, Scenarios: []string{}, Running: b.applied != ""}
-	loaded, err := trial.Load()
-	v.add(err, b.files.Main)
-	v.Loads, v.Applied = err == nil, trial.Digest() == b.applied
-	scenarios, findings, err := trial.Scenarios()
-	v.add(err, b.files.Main)
-	v.add(findings, "")
-	for _, s := range scenarios {
-		if v.Scenarios = append(v.Scenarios, titleOf(s)); v.Loads {
-			_, findings := s.Bind(dryrun.New(loaded))
-			v.add(findings, "")
-		}
+	review := trial.Review()
+	v.add(review.Findings)
+	if review.Err != nil {
+		v.Problems = append(v.Problems, problem{place: place{File: b.files.Main, Line: 1}, Message: review.Err.Error()})
 	}
-	if v.Loads {
-		v.add(loaded.Warnings, "")
-		v.Steps = stepsOf(loaded)
+	for _, s := range review.Scenarios {
+		v.Scenarios = append(v.Scenarios, titleOf(s))
+	}
+	if v.Loads, v.Applied = review.Project != nil, review.Digest == b.applied; v.Loads {
+		v.Steps = stepsOf(review.Project)
 	}
 	return v, nil
 }

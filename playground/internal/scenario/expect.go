@@ -8,6 +8,7 @@ import (
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/lang/source"
+	"github.com/flexblock/ffb/playground/internal/dryrun"
 )
 
 // A condition is what expect, always and never look at.
@@ -97,6 +98,9 @@ type invariant struct {
 func (b *binder) invariant(wanted bool) action {
 	i := invariant{b.condition(b.rest), strings.ToLower(b.keyword.text), wanted}
 	return func() error {
+		if b.Began != nil {
+			b.Began(i.keyword, i.text)
+		}
 		if b.invariants = append(b.invariants, i); !b.Started() {
 			return nil
 		}
@@ -134,4 +138,37 @@ func withinText(d time.Duration) string {
 		return ""
 	}
 	return " within " + source.FormatDuration(d)
+}
+
+// A Watch is an always or a never by itself, for a run with faults. There a Bad value shows nothing, and so does not break it.
+type Watch struct {
+	invariant
+	// WasBad is set once it has been.
+	WasBad bool
+}
+
+// NewWatch takes what [Run.Began] was told.
+func NewWatch(session *dryrun.Session, keyword, condition string) *Watch {
+	text := span{source.Pos{File: source.NewFile("", condition)}, condition}
+	b := &binder{Run: &Run{Session: session}, statement: statement{text, text}}
+	return &Watch{invariant: invariant{b.condition(text), keyword, keyword == "always"}}
+}
+
+// IsBroken is called once in an execution.
+func (w *Watch) IsBroken() bool {
+	v := w.evaluate()
+	w.WasBad = w.WasBad || !v.Usable()
+	return v.Usable() && v.True() != w.wanted
+}
+
+// AlarmTag reports whether a condition is about alarms, and whose.
+func AlarmTag(condition string) (tag, rest string, is bool) {
+	parts := alarmPattern.FindStringSubmatch(condition)
+	if parts == nil {
+		return "", "", false
+	}
+	if parts[3] != "" {
+		rest = ` "` + parts[3] + `"`
+	}
+	return parts[2], rest, true
 }

@@ -16,6 +16,9 @@ type Run struct {
 	// Did, if not nil, is told of each statement that has changed the run. Played at the same moments, they repeat it.
 	Did func(statement string)
 
+	// Began, if not nil, is told of each always and never as it comes into force.
+	Began func(keyword, condition string)
+
 	actions    []action
 	invariants []invariant
 	checks     int

@@ -100,6 +100,9 @@ func (w *Workspace) offers(name string) bool {
 	return slices.Contains(editable, extension)
 }
 
+// MainFile reads the project's file, or the lone one.
+func (w *Workspace) MainFile() File { return w.read(w.Main) }
+
 // Files reads those that can be edited, the main one first.
 func (w *Workspace) Files() ([]File, error) {
 	files, size, entries := []File{w.read(w.Main)}, 0, 0
