@@ -5,8 +5,10 @@ import (
 	"io"
 	"net"
 	"os"
+	"regexp"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/flexblock/ffb/gateway/internal/devicetest"
@@ -122,6 +124,14 @@ func TestTheLegacyTanksRunLiveOnThreeProtocols(t *testing.T) {
 	}
 	emulator := start(t, ffb(t), "emulate", dir)
 	args := strings.Fields(strings.ReplaceAll(emulator.await("  ffb "), "'", ""))
+	// A line that is held open keeps its number, which would else go to another test while this gateway still tries it.
+	for _, path := range regexp.MustCompile(`/dev/pts/\d+`).FindAllString(strings.Join(args, " "), -1) {
+		line, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NOCTTY, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { _ = line.Close() })
+	}
 	run := start(t, ffb(t), append(args, "--watch", "LT1.TAG,Link.OK_D,Pump1.RUNNING,Pump2.RUNNING,Guard.MayFill")...)
 	run.await(",'LT1,1,1,1,1")
 	_ = emulator.Process.Kill()

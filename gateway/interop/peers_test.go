@@ -88,7 +88,8 @@ type process struct {
 }
 
 func start(t testing.TB, name string, args ...string) *process {
-	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	// Not the test's own context, which would end a pseudo-terminal before its client. That could then open another test's, which has got its number.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(t.Context()), patience)
 	p := &process{TB: t, Cmd: exec.CommandContext(ctx, name, args...)}
 	out, err := p.StdoutPipe()
 	if p.Stderr = p.Stdout; err == nil {

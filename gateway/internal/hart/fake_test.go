@@ -193,7 +193,7 @@ func (l *loop) serveSerial(t *testing.T) string {
 	l.push = func(frame []byte) {
 		_, _ = line.Write(pack(noises[random.IntN(len(noises))], bytes.Repeat([]byte{0xFF}, 2+random.IntN(4)), frame, noises[random.IntN(3)]))
 	}
-	l.port, l.forget = line.Path, func() { _ = line.Close() }
+	l.port, l.forget = line.Path, func() { _ = line.File.Close() } // the near end stays open, so that no other test gets its number
 	go func() {
 		for in, preambles := bufio.NewReader(line), 0; ; preambles++ {
 			delimiter, err := in.ReadByte()
