@@ -54,12 +54,14 @@ func (c *fmtCommand) filter() error {
 		return err
 	}
 	text, findings := lang.Format(file)
-	if !c.Check && bytes.Contains(data, []byte("\r\n")) {
-		fmt.Print(strings.ReplaceAll(text, "\n", "\r\n"))
-	} else if !c.Check {
-		fmt.Print(text)
-	} else if text != file.Text {
+	if c.Check && text != file.Text {
 		return errLayout
+	}
+	if bytes.Contains(data, []byte("\r\n")) {
+		text = strings.ReplaceAll(text, "\n", "\r\n")
+	}
+	if !c.Check {
+		fmt.Print(text)
 	}
 	return findings.Err()
 }
