@@ -3,6 +3,7 @@ package standard
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/lang/source"
@@ -120,5 +121,14 @@ func (l *levelAlarms) watch(c *blocks.Cycle, v blocks.Value, s *scale) {
 func (l *levelAlarms) clear(c *blocks.Cycle) {
 	for i := range l.limits {
 		l.limits[i].due(c, false)
+	}
+}
+
+// alarmIf makes an alarm follow a condition. The message comes in parts, so that an execution in which nothing changes allocates nothing.
+func alarmIf(c *blocks.Cycle, a *blocks.Alarm, condition bool, priority int, message ...string) {
+	if !condition {
+		a.Clear(c)
+	} else if !a.Active() {
+		a.Raise(c, priority, strings.Join(message, ""))
 	}
 }

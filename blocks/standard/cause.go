@@ -97,16 +97,8 @@ func (k *cause) judge(c *blocks.Cycle) {
 		needed = max(min(needed, seen), 1) // two of three become two of two, and then one of one
 	}
 	k.active = blocks.Bool(k.standing.elapsed(c, votes >= needed, k.wait.Num))
-	k.alarmIf(c, &k.alarm, k.active.True(), priorityDanger, " stands")
-	k.alarmIf(c, &k.dissent, seenVotes > 0 && votes < needed, priorityWarning, " has inputs that disagree")
-	k.alarmIf(c, &k.failure, unseen > 0, priorityWarning, " has an input that is Bad, or held by hand")
+	alarmIf(c, &k.alarm, k.active.True(), priorityDanger, "the cause ", k.name, " stands")
+	alarmIf(c, &k.dissent, seenVotes > 0 && votes < needed, priorityWarning, "the cause ", k.name, " has inputs that disagree")
+	alarmIf(c, &k.failure, unseen > 0, priorityWarning, "the cause ", k.name, " has an input that is Bad, or held by hand")
 	k.voting = !k.override.active(c) && votes >= needed
-}
-
-func (k *cause) alarmIf(c *blocks.Cycle, a *blocks.Alarm, condition bool, priority int, what string) {
-	if !condition {
-		a.Clear(c)
-	} else if !a.Active() {
-		a.Raise(c, priority, "the cause "+k.name+what)
-	}
 }

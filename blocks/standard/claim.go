@@ -76,20 +76,13 @@ func (b *claim) Execute(c *blocks.Cycle) {
 	if b.held.Num = 0; owner != nil {
 		b.held.Num = since(c, b.changedAt)
 	}
-	b.alarmIf(c, &b.overdue, b.held.Num > b.limit.Num, " has kept it for longer than MAX_TIME")
-	b.alarmIf(c, &b.doubt, owner != nil && !owner.want.Usable(), " keeps it, because its WANT is Bad and it may still be using it")
+	inService := b.Actual() != blocks.OOS
+	alarmIf(c, &b.overdue, inService && b.held.Num > b.limit.Num, priorityWarning, b.ownerName, " has kept it for longer than MAX_TIME")
+	alarmIf(c, &b.doubt, inService && owner != nil && !owner.want.Usable(), priorityWarning, b.ownerName, " keeps it, because its WANT is Bad and it may still be using it")
 }
 
 func (b *claim) log(c *blocks.Cycle, what string) {
 	c.Emit(blocks.Event{Tag: b.Tag(), Kind: blocks.EventLog, Message: b.ownerName + what})
-}
-
-func (b *claim) alarmIf(c *blocks.Cycle, a *blocks.Alarm, condition bool, what string) {
-	if !condition || b.Actual() == blocks.OOS {
-		a.Clear(c)
-	} else if !a.Active() {
-		a.Raise(c, priorityWarning, b.ownerName+what)
-	}
 }
 
 // takeRequests leaves a user whose request is Bad where it is.

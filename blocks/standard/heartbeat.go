@@ -63,11 +63,12 @@ func (b *heartbeat) Execute(c *blocks.Cycle) {
 		if now.Status.IsGood() && p.heard.Status.IsGood() && now.Num != p.heard.Num { // a peer that comes back in another state has not beaten
 			p.silent.since = c.Now
 		}
-		if p.heard = now; !p.silent.elapsed(c, p.in.inUse(), b.timeout.Num) || b.Actual() == blocks.OOS {
-			p.alarm.Clear(c)
-		} else if lost |= 1 << i; !p.alarm.Active() {
-			p.alarm.Raise(c, priorityTrip, "the heartbeat at "+p.in.slot.Param().Name+" has stopped; check that controller and its link")
+		p.heard = now
+		stopped := p.silent.elapsed(c, p.in.inUse(), b.timeout.Num) && b.Actual() != blocks.OOS
+		if stopped {
+			lost |= 1 << i
 		}
+		alarmIf(c, &p.alarm, stopped, priorityTrip, "the heartbeat at ", p.in.slot.Param().Name, " has stopped; check that controller and its link")
 	}
 	b.lost, b.fail = blocks.Good(float64(lost)), blocks.Bool(lost&^int(b.override.state.Num) != 0)
 }

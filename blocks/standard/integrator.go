@@ -101,11 +101,7 @@ func (b *integrator) Execute(c *blocks.Cycle) {
 	if reset {
 		b.last, b.out, b.remainder, b.doubtful = b.out, blocks.Good(0), 0, b.lost && run.True()
 	}
-	if b.doubtful {
-		b.doubt.Raise(c, blocks.PriorityAdvisory, "a part of the total is missing; correct it in Man, or reset it")
-	} else {
-		b.doubt.Clear(c)
-	}
+	alarmIf(c, &b.doubt, b.doubtful, blocks.PriorityAdvisory, "a part of the total is missing; correct it in Man, or reset it")
 	// A batch must not run on, unseen, behind a total that stands still.
 	if !in.Usable() && (run.True() || !run.Usable()) {
 		b.out.Status = in.Status.Substatus()

@@ -236,11 +236,8 @@ func (b *mpc) foresee(c *blocks.Cycle, plan []float64) {
 		row := b.problem.Demand(0, 0, 0) // as room to work in
 		b.effects(row, i, last)
 		g.predicted = checked(blocks.Good(b.predict(i)[last] + floats.Dot(row, plan)*v.span.Num))
-		if (bounds{g.low.Num, g.high.Num}).widened(tolerance * v.span.Num).holds(g.predicted.Num) {
-			g.alarm.Clear(c)
-		} else if !g.alarm.Active() {
-			g.alarm.Raise(c, priorityWarning, v.name+" cannot be kept within its limits by the moves that are allowed")
-		}
+		within := bounds{g.low.Num, g.high.Num}.widened(tolerance * v.span.Num).holds(g.predicted.Num)
+		alarmIf(c, &g.alarm, !within, priorityWarning, v.name, " cannot be kept within its limits by the moves that are allowed")
 	}
 }
 

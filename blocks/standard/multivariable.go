@@ -149,11 +149,8 @@ func (b *multivariable) validate() error {
 // watch reports whether a required variable is missing.
 func (m *measurement) watch(c *blocks.Cycle, inService bool) (missing bool) {
 	m.active = blocks.Bool(m.mode.Num != variableOff && checked(m.in).Status.IsGood())
-	if m.active.True() || m.mode.Num == variableOff || !inService || m.in.Status.Substatus() == blocks.BadCommNoValue {
-		m.alarm.Clear(c)
-	} else if !m.alarm.Active() {
-		m.alarm.Raise(c, priorityWarning, m.name+" is not Good, so it is left out")
-	}
+	leftOut := inService && m.mode.Num != variableOff && !m.active.True() && m.in.Status.Substatus() != blocks.BadCommNoValue
+	alarmIf(c, &m.alarm, leftOut, priorityWarning, m.name, " is not Good, so it is left out")
 	return m.mode.Num == variableRequired && !m.active.True()
 }
 

@@ -99,11 +99,10 @@ func (b *rotation) Execute(c *blocks.Cycle) {
 			u.hours.Num += dt / 3600
 		}
 		u.tripped = i < int(b.count.Num) && b.Target() != blocks.OOS && (u.failed.True() || u.tripped && b.resetting == 0)
-		if !u.tripped {
-			u.alarm.Clear(c)
-		} else if b.suspended.Num = 1; !u.alarm.Active() {
-			u.alarm.Raise(c, priorityWarning, u.name+" has failed, and the rotation has stopped; mend it, and reset")
+		if u.tripped {
+			b.suspended.Num = 1
 		}
+		alarmIf(c, &u.alarm, u.tripped, priorityWarning, u.name, " has failed, and the rotation has stopped; mend it, and reset")
 	}
 	if b.automatic(c) {
 		wanted := b.wanted
@@ -163,11 +162,7 @@ func (b *rotation) choose(c *blocks.Cycle, dt float64) {
 		u.out = blocks.Bool(i < int(b.count.Num) && (u.chosen || u.leaving > 1e-9))
 	}
 	const grace = 5 // seconds, in which the units' inputs can arrive after a start
-	if !b.short.elapsed(c, chosen < b.wanted, grace) {
-		b.shortage.Clear(c)
-	} else {
-		b.shortage.Raise(c, priorityDanger, "fewer units can run than are needed")
-	}
+	alarmIf(c, &b.shortage, b.short.elapsed(c, chosen < b.wanted, grace), priorityDanger, "fewer units can run than are needed")
 }
 
 // AfterOutage keeps the lead, the hours and the failures, and starts no unit before it has a demand.

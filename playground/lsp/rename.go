@@ -94,8 +94,6 @@ func usesIn(file, text string, tags []string, name string) (spans []span) {
 				spans = append(spans, spanIn(line, number, m[4]+quote, m[5]-quote))
 			}
 		}
-	}
-	for number, line := range strings.Split(text, "\n") {
 		if m := jump.FindStringSubmatchIndex(line); m != nil && standsForAny(line[m[2]:m[3]], tags) && source.Key(`"`+line[m[4]:m[5]]+`"`) == source.Key(name) {
 			spans = append(spans, spanIn(line, number, m[4], m[5]))
 		}

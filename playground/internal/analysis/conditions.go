@@ -35,8 +35,8 @@ func (p *program) checkPossible(keyword string, e *lang.Expr) {
 
 func (p *program) checkNexts(s *lang.Step) {
 	_, dead := waysOf(p.Block, s)
-	for next, winner := range dead {
-		if winner == nil {
+	for _, next := range dead {
+		if !canBeTrue(next.If) {
 			p.checkPossible("Next", next.If)
 		} else {
 			p.warn(next.Pos, "shadowed", "this Next is never taken, because whenever it is true, so is one above it; put the narrower condition first%s", p.pathTo(s))

@@ -56,16 +56,15 @@ type chart struct {
 	aborts     map[*way]int32 // the state to which each leads
 }
 
-// waysOf leaves out a Next that can never be chosen, and gives each of those the one that takes its turn, or nil if it is never true.
-func waysOf(b *lang.Block, s *lang.Step) (ways []*way, dead map[*lang.Branch]*lang.Branch) {
+// waysOf gives the ways out of a step, and apart from them each Next that can never be chosen.
+func waysOf(b *lang.Block, s *lang.Step) (ways []*way, dead []*lang.Branch) {
 	l, noneYet := logic{}, all()
-	dead = map[*lang.Branch]*lang.Branch{}
 	for _, next := range s.Next {
 		condition := l.truth(next.If)
 		if possible(all(noneYet, condition)) {
 			ways = append(ways, &way{s, next, next.Steps})
-		} else if dead[next] = nil; possible(condition) {
-			dead[next] = ways[len(ways)-1].branch
+		} else {
+			dead = append(dead, next)
 		}
 		noneYet.args = append(noneYet.args, not(condition))
 	}

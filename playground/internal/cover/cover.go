@@ -82,7 +82,7 @@ func (c *Coverage) Events(events []blocks.Event) {
 	for _, e := range events {
 		if name := [2]string{e.Tag, e.Step}; e.Kind == blocks.EventStepOn {
 			c.steps[name].reach()
-		} else if e.Kind == blocks.EventAlarm && strings.HasPrefix(e.Message, "watchdog of ") {
+		} else if dryrun.IsWatchdog(e) {
 			c.watchdogs[name].reach()
 		}
 	}

@@ -8,6 +8,7 @@ package dryrun
 import (
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/flexblock/ffb/blocks"
@@ -176,4 +177,9 @@ func (s *Session) goTo(now time.Duration, m moment) {
 // Size estimates the bytes that the snapshot takes.
 func (s *Snapshot) Size() int {
 	return 2 * (len(s.control.EncodeValues()) + len(s.plant.EncodeValues()))
+}
+
+// IsWatchdog reports whether an event is the alarm of a step's watchdog.
+func IsWatchdog(e blocks.Event) bool {
+	return e.Kind == blocks.EventAlarm && strings.HasPrefix(e.Message, "watchdog of ")
 }

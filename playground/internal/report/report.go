@@ -3,7 +3,6 @@ package report
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/flexblock/ffb/blocks"
@@ -119,7 +118,7 @@ func (r *Report) noteAlarm(e blocks.Event) {
 	case e.Kind == blocks.EventAlarm:
 		r.standing[key] = &alarm{Event: e}
 		r.alarms = keep(r, r.alarms, r.standing[key])
-		if s := r.steps[stepKey{e.Tag, e.Step}]; s != nil && strings.HasPrefix(e.Message, "watchdog of ") {
+		if s := r.steps[stepKey{e.Tag, e.Step}]; s != nil && dryrun.IsWatchdog(e) {
 			s.overdue = true
 		}
 	case raised != nil:

@@ -63,12 +63,13 @@ func (p *player) patience() (longest time.Duration) {
 		}
 		longest = max(longest, p.dwell[s]+wait)
 	}
-	return max(longest, p.dwell[step{}], leastPatience)
+	return max(longest, leastPatience)
 }
 
 // try injects a fault where the player stands, and follows the run to its outcome.
 func (p *player) try(ctx context.Context, cell *Cell) {
-	standing, aborts := p.Alarms(), p.tracker.aborts
+	standing, expectedAborts := p.Alarms(), max(p.tracker.aborts, p.script.aborts)
+	aborted := func() bool { return p.tracker.aborts > expectedAborts }
 	p.do(cue{line: "fault " + cell.Fault})
 	began := p.Cycle.Now
 	horizon := 3*p.length + time.Hour // for a sequence that goes round and round
@@ -81,7 +82,7 @@ func (p *player) try(ctx context.Context, cell *Cell) {
 				deadline = max(deadline, min(d.at, horizon))
 			}
 		}
-		if finished := p.ended && p.tracker.aborts <= max(aborts, p.script.aborts); finished && p.Cycle.Now >= min(began+leastPatience, p.endedAt+p.tail) || !finished && p.Cycle.Now > deadline {
+		if finished := p.ended && !aborted(); finished && p.Cycle.Now >= min(began+leastPatience, p.endedAt+p.tail) || !finished && p.Cycle.Now > deadline {
 			break
 		}
 		broken = p.step()
@@ -93,7 +94,7 @@ func (p *player) try(ctx context.Context, cell *Cell) {
 	switch where := "at " + source.FormatClock(p.Cycle.Now, time.Second) + on.text(); {
 	case broken != nil:
 		cell.Outcome, cell.Detail = Broke, broken.keyword+" "+broken.line+", "+where
-	case p.tracker.aborts > max(aborts, p.script.aborts):
+	case aborted():
 		cell.Outcome, cell.Detail, last = Aborted, where, on.expectation()
 	case p.ended:
 		cell.Outcome, cell.Detail, last = Finished, where, on.expectation()

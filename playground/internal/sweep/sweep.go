@@ -91,7 +91,7 @@ func Run(ctx context.Context, p *project.Project, scenarios []*scenario.Scenario
 }
 
 func richest(ctx context.Context, session *dryrun.Session, scenarios []*scenario.Scenario) (best *script, err error) {
-	// merit prefers a run that is normal, and then one that is short.
+	// merit prefers a run that is normal, then one that passes more steps, then one that repeats less.
 	merit := func(sc *script) []int {
 		faults := slices.ContainsFunc(sc.cues, func(c cue) bool { return strings.HasPrefix(strings.ToLower(c.line), "fault ") })
 		return []int{-sc.aborts - int(blocks.Bool(faults).Num), len(sc.dwell), -len(slices.DeleteFunc(slices.Clone(sc.cues), func(c cue) bool { return c.after.n < 2 || c.line == "" }))}
