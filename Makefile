@@ -10,8 +10,10 @@ run: $(BUNDLE)
 install: $(BUNDLE)
 	go install ./cmd/ffb
 
+# The cluster's leases keep real time, so its tests get the processor to themselves.
 test: $(BUNDLE)
-	go test -timeout 15m ./...
+	go test -timeout 15m -skip '^TestCluster' ./...
+	go test -timeout 15m -run '^TestCluster' -parallel 3 ./gateway/interop
 
 # The page works without CodeMirror and uPlot, so a missing npm or network stops nothing.
 $(BUNDLE): $(WEB)/libraries.js $(WEB)/package-lock.json

@@ -36,6 +36,16 @@ func (a *Alarm) Raise(c *Cycle, priority int, message string) {
 	a.report(c, EventAlarm)
 }
 
+// Announce keeps the alarm standing with a message, anew if that has changed, and clears it if that is empty.
+func (a *Alarm) Announce(c *Cycle, priority int, message string) {
+	if a.message != message {
+		a.Clear(c)
+	}
+	if message != "" {
+		a.Raise(c, priority, message)
+	}
+}
+
 // Clear ends the alarm. It still has to be acknowledged.
 func (a *Alarm) Clear(c *Cycle) {
 	if a.active {

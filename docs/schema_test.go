@@ -43,7 +43,7 @@ func device(protocol, url, rest string) string {
 
 func shapes() map[string]shape {
 	sections := map[string]object{"devices": mapOf("device"), "blocks": mapOf("block"), "simulation": ref("simulation")}
-	root := map[string]object{"version": {"const": 1}, "templates": mapOf("template"), "restart": ref("restart"), "recorder": orMap("recorder"), "scada": ref("scada")}
+	root := map[string]object{"version": {"const": 1}, "templates": mapOf("template"), "restart": ref("restart"), "recorder": orMap("recorder"), "scada": ref("scada"), "cluster": ref("cluster")}
 	maps.Copy(root, sections)
 	const tcp, opc, hart = "tcp://a.invalid", "opc.tcp://a.invalid", "hart-ip://a.invalid"
 	return map[string]shape{
@@ -52,6 +52,8 @@ func shapes() map[string]shape {
 		"restart":      {"operating.md", "restart: {@}", nil},
 		"recorder":     {"operating.md", "recorder: {@}", nil},
 		"scada":        {"api.md", "scada: {@}", map[string]object{"points": mapOf("scada-point")}},
+		"cluster":      {"cluster.md", "cluster: {gateways: {G: {}}, @}", map[string]object{"gateways": mapOf("gateway")}},
+		"gateway":      {"cluster.md", "cluster: {gateways: {G: {@}}}", map[string]object{"scada": ref("scada")}},
 		"scada-point":  {"api.md", "blocks: {B: {type: AI}}\nscada: {points: {B.OUT: {address: 0, @}}}", nil},
 		"simulation":   {"project.md", "simulation: {@}", map[string]object{"models": mapOf("block"), "points": {"additionalProperties": orMap("feed")}}},
 		"feed":         {"project.md", "blocks: {B: {type: AI}}\nsimulation: {points: {B.IN: {from: B.OUT, @}}}", nil},

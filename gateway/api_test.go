@@ -45,7 +45,7 @@ func TestEveryRouteWithEachRoleAndWithNone(t *testing.T) {
 		"POST /api/v1/alarms/shelve": {"operator", "", `{"tag": "LT", "seconds": 60}`},
 		"GET /api/v1/journal":        {"viewer"}, "GET /api/v1/history": {"viewer", "/api/v1/history?name=Gone.V&name=Count.Up&limit=5"},
 		"GET /api/v1/export": {"viewer", "/api/v1/export?all=true"}, "GET /api/v1/events": {"viewer"},
-		"GET /api/v1/drift": {"viewer"}, "POST /api/v1/reload": {"engineer", "", "{}"},
+		"GET /api/v1/drift": {"viewer"}, "POST /api/v1/reload": {"engineer", "", "{}"}, "POST /api/v1/switchover": {"engineer", "", "{}"},
 	}
 	for path, item := range c.spec.Paths.Map() {
 		for method, operation := range item.Operations() {
@@ -57,6 +57,8 @@ func TestEveryRouteWithEachRoleAndWithNone(t *testing.T) {
 				want := http.StatusOK
 				if rank, needed := max(slices.Index(ranks, role), 0), slices.Index(ranks, route[0]); rank < needed {
 					want = []int{http.StatusUnauthorized, http.StatusForbidden}[min(rank, 1)]
+				} else if path == "/api/v1/switchover" { // which has no standby here
+					want = http.StatusConflict
 				}
 				if path == "/api/v1/prompts/answer" {
 					c.await("GET /api/v1/prompts", "Ask")

@@ -82,6 +82,7 @@ func Run(ctx context.Context, p *project.Project, options Options) (err error) {
 	}
 	defer func() { err = errors.Join(err, kept.Close()) }()
 	h := host.New(p, kept, log)
+	h.Fresh = options.Fresh
 	if options.API != nil {
 		var page func(api.Window) http.Handler
 		if options.Page != nil {

@@ -69,7 +69,7 @@ func (b *Block) checkAborts() {
 		doubt := a.condition.doubt
 		v, _ := a.condition.evaluate()
 		if doubt != a.condition.doubt || doubt == nil && a.undecided.Active() {
-			announce(b.cycle, &a.undecided, priorityUndecided, a.condition.explainDoubt())
+			a.undecided.Announce(b.cycle, priorityUndecided, a.condition.explainDoubt())
 		}
 		if b.heldBy == nil && (v.True() || !v.Usable()) {
 			b.heldBy = a

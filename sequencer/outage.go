@@ -28,7 +28,7 @@ func (b *Block) Distrust(c *blocks.Cycle, reason string, halt bool) {
 	if b.Target() == blocks.Auto {
 		b.Shed(c, blocks.Man)
 	}
-	announce(c, &b.outage, priorityOutage, reason+"; check the plant, then set the mode to Auto")
+	b.outage.Announce(c, priorityOutage, reason+"; check the plant, then set the mode to Auto")
 	b.withheld = true
 	b.markOutputs(func(s blocks.Status) bool { return s >= blocks.Uncertain }, withheldStatus)
 }

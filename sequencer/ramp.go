@@ -74,7 +74,13 @@ func (c *compiler) ramp(e *lang.Expr) evaluator {
 	path := course{exponential: e.Name == "expramp"}
 	if e.Args[0].Kind == lang.Param {
 		r := &paramRamp{course: path, list: c.list, call: e, slot: c.slot(e.Args[0])}
-		r.device, _ = r.slot.Block().(blocks.Remote)
+		r.to = c.destination(e)
+		if far := c.courier(e, true); far != nil {
+			r.trial = &trial{courier: far}
+		}
+		if r.trial != nil || r.slot.Param().Class == blocks.Point {
+			r.polled, _ = r.slot.Block().(polled)
+		}
 		c.keep(e, r)
 		return func() blocks.Value { return r.evaluate(goal(), pace()) }
 	}
@@ -108,7 +114,9 @@ type paramRamp struct {
 	list   *list
 	call   *lang.Expr
 	slot   blocks.Slot
-	device blocks.Remote // nil for a block in this gateway
+	to     destination
+	polled polled // nil for a block in this gateway
+	trial  *trial // nil but for another gateway's
 
 	asked      float64 // the target as written, which goal may differ from
 	ticket     int     // a write whose outcome is not known yet
@@ -119,13 +127,20 @@ type paramRamp struct {
 	doubtsWrite, doubtsMatch bool
 }
 
+// A polled block counts how often a parameter has been refreshed.
+type polled interface{ Reads(blocks.Slot) int }
+
 func (r *paramRamp) reset() {
 	r.startOver()
 	r.doubtsWrite, r.doubtsMatch = false, false
 }
 
 // startOver has the ramp begin again from the value that it then finds, so that there is no bump.
-func (r *paramRamp) startOver() { r.started, r.ticket, r.mismatches, r.confirmed = false, 0, 0, false }
+func (r *paramRamp) startOver() {
+	if r.started, r.ticket, r.mismatches, r.confirmed = false, 0, 0, false; r.trial != nil {
+		r.trial.ticket, r.trial.known = 0, false
+	}
+}
 
 func (r *paramRamp) persist(s *blocks.State) {
 	r.course.persist(s)
@@ -136,6 +151,9 @@ func (r *paramRamp) persist(s *blocks.State) {
 	s.Keep("confirmed", &r.confirmed)
 	s.Keep("doubts write", &r.doubtsWrite)
 	s.Keep("doubts match", &r.doubtsMatch)
+	if r.trial != nil {
+		r.trial.persist(s.Under("trial"))
+	}
 }
 
 func (r *paramRamp) evaluate(to, rate blocks.Value) blocks.Value {
@@ -168,7 +186,7 @@ func (r *paramRamp) hearBack() error {
 	if r.ticket == 0 {
 		return nil
 	}
-	done, err := r.slot.Outcome(blocks.Ticket(r.ticket))
+	done, err := r.to.Outcome(blocks.Ticket(r.ticket))
 	if errors.Is(err, blocks.ErrInterrupted) {
 		r.startOver()
 		return nil
@@ -181,22 +199,31 @@ func (r *paramRamp) hearBack() error {
 
 func (r *paramRamp) move(to, rate float64, status blocks.Status) (blocks.Status, error) {
 	b := r.list.block
-	if !r.started {
-		found := r.slot.Value()
-		if !found.Usable() {
-			return found.Status, nil
-		}
-		r.start(found.Num, to)
+	found := r.slot.Value()
+	if !r.started && !found.Usable() {
+		return found.Status, nil
 	}
 	write := blocks.Write{Value: blocks.Value{Num: to, Status: plain(status)}, By: blocks.FromProgram}
-	goal, err := r.slot.Check(write)
+	var goal float64
+	var err error
+	if r.trial == nil {
+		goal, err = r.slot.Check(write)
+	} else if err = r.trial.foresee(b.cycle, write); err == nil && (!r.trial.known || r.trial.Late()) {
+		r.list.unproven = true // moves that nobody hears would add up to a jump
+		return status, nil
+	} else {
+		to, goal = r.trial.asked, r.trial.goal
+	}
 	if err != nil {
 		return status, err
+	}
+	if !r.started {
+		r.start(found.Num, goal)
 	}
 	r.asked, r.mismatches = to, 0
 	r.advance(goal, rate, seconds(b.cycle.Period))
 	write.Num = r.position
-	ticket, err := r.slot.Write(b.cycle, write)
+	ticket, err := r.to.Write(b.cycle, write)
 	if r.ticket == 0 || r.landed() {
 		r.ticket = int(ticket)
 	}
@@ -216,10 +243,10 @@ func (r *paramRamp) readBack(status blocks.Status) (blocks.Status, error) {
 		r.doubtsMatch = false
 		return status, nil
 	}
-	if r.device != nil && r.slot.Param().Class == blocks.Point {
+	if r.polled != nil {
 		// A device is polled at its own pace, and only a fresh value counts as a read.
 		seen := r.reads
-		if r.reads = r.device.Reads(r.slot); r.reads == seen {
+		if r.reads = r.polled.Reads(r.slot); r.reads == seen {
 			return status, nil
 		}
 	}
@@ -227,6 +254,7 @@ func (r *paramRamp) readBack(status blocks.Status) (blocks.Status, error) {
 		return status, nil
 	}
 	r.doubtsMatch = true
+	actual, _ := modesOf(r.slot.Block())
 	return status, fmt.Errorf("%s still reads %s, not %s, after %d reads; its block is in %s",
-		r.slot, brief(found.Num), source.FormatNumber(r.goal), maxMismatches, r.slot.Block().Common().Actual())
+		r.slot, brief(found.Num), source.FormatNumber(r.goal), maxMismatches, blocks.Mode(actual.Value().Num))
 }

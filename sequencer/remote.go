@@ -44,53 +44,62 @@ func (c *compiler) writer(value *lang.Expr) func() blocks.Write {
 	}
 }
 
+// confirmed reports whether the write has been taken. After a failure the list is tried
+// again later: with a new write, or if nobody knows what became of this one, by asking again.
+func (r *request) confirmed(l *list, call *lang.Expr, to destination) bool {
+	done, err := to.Outcome(blocks.Ticket(r.ticket))
+	r.pending, l.unproven = !done, l.unproven || !done
+	if err != nil && !errors.Is(err, blocks.ErrInterrupted) {
+		l.fail(call, err)
+	}
+	return done && err == nil
+}
+
+// send makes the write, unless it is under way.
+func (r *request) send(l *list, call *lang.Expr, to destination, write func() blocks.Write) bool {
+	if r.pending {
+		return true
+	}
+	w := write()
+	if l.hasFailed {
+		return false
+	}
+	ticket, err := to.Write(l.block.cycle, w)
+	if err != nil {
+		l.fail(call, err)
+		return false
+	}
+	if r.ticket = int(ticket); call.Name == "setmode" {
+		r.mode = blocks.Mode(w.Num)
+	}
+	return true
+}
+
 func (c *compiler) setValue(e *lang.Expr) func() int {
-	l, r, slot, write := c.list, &request{}, c.slot(e.Args[0]), c.writer(e.Args[1])
+	l, r, to, write := c.list, &request{}, c.destination(e), c.writer(e.Args[1])
 	c.keep(e, r)
 	return func() int {
-		if !r.pending {
-			w := write()
-			if l.hasFailed {
-				return 0
-			}
-			ticket, err := slot.Write(l.block.cycle, w)
-			if err != nil {
-				l.fail(e, err)
-				return 0
-			}
-			r.ticket = int(ticket)
+		if r.send(l, e, to, write) && r.confirmed(l, e, to) {
+			return 1
 		}
-		done, err := slot.Outcome(blocks.Ticket(r.ticket))
-		if r.pending = !done; r.pending {
-			l.unproven = true
-			return 0
-		}
-		if errors.Is(err, blocks.ErrInterrupted) {
-			return 0
-		} else if err != nil {
-			l.fail(e, err)
-		}
-		return 1
+		return 0
 	}
 }
 
 func (c *compiler) setMode(e *lang.Expr) func() int {
-	l, r, slot, write := c.list, &request{}, c.slot(e.Args[0]), c.writer(e.Args[1])
-	other := slot.Block().Common()
+	l, r, to, write := c.list, &request{}, c.destination(e), c.writer(e.Args[1])
+	other := c.slot(e.Args[0]).Block()
+	actual, target := modesOf(other)
 	c.keep(e, r)
 	return func() int {
-		if !r.pending {
-			w := write()
-			if _, err := slot.Write(l.block.cycle, w); err != nil {
-				l.fail(e, err)
-				return 0
-			}
-			r.mode = blocks.Mode(w.Num)
+		if !r.send(l, e, to, write) || !r.confirmed(l, e, to) {
+			return 0
 		}
 		// The master of an open cascade can reach nothing but IMan, and a block
 		// that stops itself is not there to see the new mode.
-		settled := other.Actual() == r.mode || other.Actual() == blocks.IMan || other == &l.block.Base
-		if r.pending = other.Target() != r.mode || !settled; r.pending {
+		now := actual.Value()
+		settled := now.Usable() && (blocks.Mode(now.Num) == r.mode || blocks.Mode(now.Num) == blocks.IMan) || other == blocks.Block(l.block)
+		if r.pending = blocks.Mode(target.Value().Num) != r.mode || !settled; r.pending {
 			return 0
 		}
 		return 1

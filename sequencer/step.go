@@ -154,18 +154,8 @@ func (s *step) reviewTroubles() {
 	if doubt != "" {
 		s.state.Status = blocks.Bad
 	}
-	announce(s.block.cycle, &s.undecided, priorityUndecided, doubt)
-	announce(s.block.cycle, &s.failed, priorityFailure, failure)
-}
-
-// announce makes a stand with the given message, or clears it if that is empty.
-func announce(c *blocks.Cycle, a *blocks.Alarm, priority int, message string) {
-	if a.Event().Message != message {
-		a.Clear(c)
-	}
-	if message != "" {
-		a.Raise(c, priority, message)
-	}
+	s.undecided.Announce(s.block.cycle, priorityUndecided, doubt)
+	s.failed.Announce(s.block.cycle, priorityFailure, failure)
 }
 
 func formatSeconds(s float64) string {

@@ -157,8 +157,8 @@ func (l *list) terms(e *lang.Expr) []Term {
 func (l *list) term(e *lang.Expr) (Term, bool) {
 	if name, slot, ok := l.slotOf(e); ok {
 		if slot.Param().Name == "MODE_BLK.TARGET" { // as in setmode, which waits for the actual mode
-			other := slot.Block().Common()
-			return Term{other.Tag(), fmt.Sprintf("in %s, with the target %s", other.Actual(), other.Target())}, true
+			actual, target := modesOf(slot.Block())
+			return Term{slot.Block().Common().Tag(), fmt.Sprintf("in %s, with the target %s", describeSlot(actual), describeSlot(target))}, true
 		}
 		return Term{name, describeSlot(slot)}, true
 	}

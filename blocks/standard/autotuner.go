@@ -113,7 +113,7 @@ func (b *autotuner) end(c *blocks.Cycle, state float64, failure string) {
 	if b.state.Num, b.side, b.roseAt = state, 0, c.Now; failure != "" {
 		failure = "the test has failed: " + failure
 	}
-	announce(c, &b.failure, priorityWarning, failure)
+	b.failure.Announce(c, priorityWarning, failure)
 }
 
 func (b *autotuner) test(c *blocks.Cycle) {

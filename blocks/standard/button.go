@@ -73,13 +73,3 @@ func (o *override) active(c *blocks.Cycle) bool {
 }
 
 func (o *override) persist(s *blocks.State) { o.timer.persist(s.Under(o.alarm.Name())) }
-
-// announce keeps an alarm standing with a message, or clears it if that is empty.
-func announce(c *blocks.Cycle, a *blocks.Alarm, priority int, message string) {
-	if a.Event().Message != message {
-		a.Clear(c)
-	}
-	if message != "" {
-		a.Raise(c, priority, message)
-	}
-}

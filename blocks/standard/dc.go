@@ -165,7 +165,7 @@ func (b *dc) Execute(c *blocks.Cycle) {
 	} else if asked && state == dcLocked {
 		held = "it is asked to run, and stays locked until that is withdrawn"
 	}
-	announce(c, &b.held, blocks.PriorityAdvisory, held)
+	b.held.Announce(c, blocks.PriorityAdvisory, held)
 }
 
 func (b *dc) stop(c *blocks.Cycle) {

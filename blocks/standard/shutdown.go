@@ -116,7 +116,7 @@ func (b *shutdown) Execute(c *blocks.Cycle) {
 	reset := b.reset.pressed(c)
 	if b.SetActual(c, b.Target()); b.Actual() == blocks.OOS { // its effects read Bad, which is a trip to all that obey them
 		b.started = false
-		announce(c, &b.latch, priorityShutdown, "it is out of service, so all its effects are tripped")
+		b.latch.Announce(c, priorityShutdown, "it is out of service, so all its effects are tripped")
 		return
 	}
 	if !b.started && b.boot.Num == 0 {
@@ -174,7 +174,7 @@ func (b *shutdown) publish(c *blocks.Cycle, reset bool) {
 		b.firstOutName = ""
 		b.latch.Clear(c)
 	} else if message := b.latch.Event().Message; !b.latch.Active() || !strings.HasPrefix(message, trippedBy) {
-		announce(c, &b.latch, priorityShutdown, trippedBy+b.firstOutName+"; it needs a reset")
+		b.latch.Announce(c, priorityShutdown, trippedBy+b.firstOutName+"; it needs a reset")
 	}
 }
 

@@ -51,7 +51,8 @@ func (s *Strategy) sort() {
 
 // feeder returns the block that link would have run first, if any.
 func (s *Strategy) feeder(link Link) *node {
-	if from := s.nodeOf(link.From); from != nil && !isDevice(from) && !link.To.Param().Feedback {
+	_, diverted := s.diverted[link]
+	if from := s.nodeOf(link.From); from != nil && !isDevice(from) && !link.To.Param().Feedback && !diverted {
 		return from
 	}
 	return nil

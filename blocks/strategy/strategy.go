@@ -15,12 +15,13 @@ import (
 
 // A Strategy is a set of linked blocks. It belongs to one goroutine.
 type Strategy struct {
-	period  time.Duration
-	nodes   []*node // as added
-	byTag   map[string]*node
-	order   []*node // as executed; nil when it has to be worked out
-	broken  []Link
-	started bool
+	period   time.Duration
+	nodes    []*node // as added
+	byTag    map[string]*node
+	order    []*node // as executed; nil when it has to be worked out
+	broken   []Link
+	diverted map[Link]blocks.Slot
+	started  bool
 }
 
 type node struct {

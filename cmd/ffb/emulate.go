@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/project"
 	"github.com/flexblock/ffb/playground"
 )
@@ -34,6 +35,9 @@ func (c *emulateCommand) Run(ctx context.Context) error {
 	defer cancel()
 	return playground.Emulate(ctx, p, playground.EmulateOptions{Log: os.Stderr, Serving: func(urls map[string]string) {
 		command := "ffb run " + shellWord(c.Path)
+		if slices.ContainsFunc(p.Control.Blocks(), func(b blocks.Block) bool { return b.Common().Type().Name == "Gateway" }) {
+			command += " --gateway all"
+		}
 		for _, tag := range slices.Sorted(maps.Keys(urls)) {
 			fmt.Println(tag, urls[tag])
 			command += " --url " + shellWord(tag+"="+urls[tag])

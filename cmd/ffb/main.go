@@ -40,6 +40,7 @@ type commands struct {
 	Ack        ackCommand        `cmd:"" group:"Operate" help:"Acknowledge alarms."`
 	Shelve     shelveCommand     `cmd:"" group:"Operate" help:"Set an alarm aside for a time."`
 	Reload     reloadCommand     `cmd:"" group:"Maintain" help:"Swap the edited project into a running gateway."`
+	Switchover switchoverCommand `cmd:"" group:"Maintain" help:"Have a gateway and its standby change places."`
 	Diff       diffCommand       `cmd:"" group:"Maintain" help:"List the values that were changed online."`
 	Journal    journalCommand    `cmd:"" group:"Maintain" help:"Show what has happened, and who did it."`
 	Export     exportCommand     `cmd:"" group:"Maintain" help:"Write the recorded history as CSV."`

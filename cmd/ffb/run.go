@@ -18,6 +18,8 @@ type runCommand struct {
 	outputFlags
 	URL map[string]string `name:"url" mapsep:"none" placeholder:"TAG=URL" help:"Reach a device at another URL than the project gives."`
 
+	Gateway string `placeholder:"NAME" help:"Which gateway of the project's cluster this is. With all, they run in this one process, with no NATS and no standby."`
+
 	State  string `placeholder:"DIR" help:"Keep the state, the journal and the history here, and resume from them. Without it each run starts afresh."`
 	Fresh  bool   `help:"Start from the project, and not from the saved state."`
 	Listen string `placeholder:"ADDRESS" help:"Where the API is served, or off. By default 127.0.0.1:8700, if that is free."`
@@ -41,7 +43,7 @@ func (c *runCommand) Run(ctx context.Context) error {
 			return usageError{err}
 		}
 	}
-	p, err := c.load(project.Options{URLs: c.URL})
+	p, err := c.load(project.Options{URLs: c.URL, Gateway: c.Gateway})
 	if err != nil {
 		return err
 	}

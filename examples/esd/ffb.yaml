@@ -1,6 +1,14 @@
 version: 1
-description: A cause-and-effect matrix with voting, overrides and a heartbeat
+description: A cause-and-effect matrix on four gateways, with voting, overrides and heartbeats
 period: 200ms
+
+cluster:
+  servers: nats://127.0.0.1:4222
+  gateways:
+    Field:   {runs: [IO, Inlet, Outlet, Pump], allow: {Control: [Inlet.SP_D, Outlet.SP_D]}, links: {RESET_D: Panel.Reset}}
+    Logic:   {runs: [ESD, Link, Panel], standby: true, links: {RESET_D: Panel.Reset}}
+    Fire:    {runs: [FG], links: {RESET_D: Panel.Reset}}
+    Control: {runs: [Plant, Level], links: {RESET_D: Panel.Reset}}
 
 devices:
   IO:
@@ -19,7 +27,11 @@ devices:
       BDV_SHUT: {table: coil, address: 2, access: readwrite, safe: 0}
       PUMP:    {table: coil, address: 3, access: readwrite, safe: 0}
     links: {BDV_SHUT: ESD.Blow_down.OK}
-    trips: {INLET: ESD.Close_inlet, OUTLET: ESD.Close_outlet, BDV_SHUT: ESD.Blow_down, PUMP: ESD.Stop_pump}
+    trips:    # by the matrix, and by this gateway's own watch on the one that holds the matrix
+      INLET:    [ESD.Close_inlet, Field.Logic.FAIL_D]
+      OUTLET:   [ESD.Close_outlet, Field.Logic.FAIL_D]
+      BDV_SHUT: [ESD.Blow_down, Field.Logic.FAIL_D]
+      PUMP:     [ESD.Stop_pump, Field.Logic.FAIL_D]
   FG:
     protocol: modbus
     url: tcp://127.0.0.1:5021
@@ -35,6 +47,7 @@ blocks:
   Inlet:  {type: DC, channel: IO.INLET, links: {ACTIVE_D: IO.INLET_OPEN, SHUTDOWN_D: ESD.Close_inlet}}
   Outlet: {type: DC, channel: IO.OUTLET, links: {ACTIVE_D: IO.OUTLET_OPEN, SHUTDOWN_D: ESD.Close_outlet}}
   Pump:   {type: DO, mode: Cas, channel: IO.PUMP, links: {CAS_IN_D: Level.Pump}}
+  Panel:  {source: control.ffb}
   Level:  {source: control.ffb, links: {Level: IO.LT}}
   Plant:  {source: control.ffb, links: {Tripped: ESD.Close_inlet}}
 

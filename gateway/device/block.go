@@ -32,7 +32,9 @@ type Block struct {
 func New(tag string, spec Spec) *Block {
 	b := &Block{spec: spec, points: make([]point, len(spec.Points))}
 	for i := range b.points {
-		b.points[i].Point = &spec.Points[i]
+		if b.points[i].Point = &spec.Points[i]; spec.Points[i].Trip != nil {
+			b.points[i].trips = make([]blocks.Value, 1+spec.Points[i].MoreTrips)
+		}
 	}
 	kind := &blocks.Type{Name: "Device", Targets: blocks.In(blocks.Auto), Start: blocks.Auto, Make: func() blocks.Block { return b }}
 	kind.New(tag)
@@ -66,8 +68,12 @@ func (b *Block) Declare(t *blocks.Table) {
 	health(&b.failures, "COMM.ERRORS", "", "Requests that got no usable answer.")
 	health(&b.outages, "COMM.OUTAGES", "", "How often the device was lost.")
 	for i := range b.points {
-		if p := &b.points[i]; p.Trip != nil {
-			t.Param(&p.trip, blocks.Param{Name: p.Name + ".TRIP", Kind: blocks.Discrete, Class: blocks.Input, Doc: "On or Bad keeps the point at its safe value."})
+		for n, p := 0, &b.points[i]; n < len(p.trips); n++ {
+			name := p.Name + ".TRIP"
+			if n > 0 {
+				name += fmt.Sprint("_", n+1)
+			}
+			t.Param(&p.trips[n], blocks.Param{Name: name, Kind: blocks.Discrete, Class: blocks.Input, Doc: "On or Bad keeps the point at its safe value."})
 		}
 	}
 	t.Alarm(&b.lost, "COMM.LOST", "")
@@ -103,11 +109,10 @@ func (b *Block) Execute(c *blocks.Cycle) {
 	} else if !b.lost.Active() {
 		b.lost.Raise(c, priorityLost, "device lost: "+b.lostBecause)
 	}
-	if b.alert.Active() && (!inService || b.alert.Event().Message != b.alertText) {
+	if inService {
+		b.alert.Announce(c, priorityAlert, b.alertText)
+	} else {
 		b.alert.Clear(c)
-	}
-	if inService && b.alertText != "" {
-		b.alert.Raise(c, priorityAlert, b.alertText)
 	}
 	for i := range b.points {
 		p := &b.points[i]

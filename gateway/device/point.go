@@ -1,6 +1,7 @@
 package device
 
 import (
+	"slices"
 	"time"
 
 	"github.com/flexblock/ffb/blocks"
@@ -19,7 +20,7 @@ type point struct {
 	demand     blocks.Value // what a link wants; Bad with no link
 	demandText string
 	linked     bool
-	trip       blocks.Value
+	trips      []blocks.Value
 	obeyedAt   time.Duration
 
 	sent            blocks.Value // the latest command; Bad if the device may not hold it
@@ -34,7 +35,9 @@ type point struct {
 	alarm blocks.Alarm
 }
 
-func (p *point) isTripped() bool { return p.Trip != nil && (p.trip.Num != 0 || !p.trip.Usable()) }
+func (p *point) isTripped() bool {
+	return slices.ContainsFunc(p.trips, func(v blocks.Value) bool { return v.Num != 0 || !v.Usable() })
+}
 
 // defiesTrip reports whether the device holds another value than the safe one, as when another master has written it.
 func (p *point) defiesTrip() bool {

@@ -53,6 +53,8 @@ type Point struct {
 	Safe *float64
 	// Trip, if not nil, is what the point is kept at while the input NAME.TRIP is on or Bad, whatever else would write it.
 	Trip *float64
+	// MoreTrips counts further inputs that do the same: NAME.TRIP_2 and so on.
+	MoreTrips int
 }
 
 // A Reading is a point's value, fresh from the device. A Bad one keeps the number before it.

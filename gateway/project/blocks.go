@@ -215,7 +215,7 @@ func (l *loader) readAliases(e *entry) map[string]string {
 		}
 		aliases[source.Key(node.Name())] = tag
 	}
-	if section.Exists() {
+	if section.Exists() && !l.isElsewhere(l.gatewayOf(e.block)) {
 		l.blueprint.Entries["the tags of "+e.block.Common().Tag()] = section.Text()
 	}
 	return aliases

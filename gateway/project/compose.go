@@ -14,7 +14,7 @@ const maxIncluded = 1000
 
 // compose returns the project as one file would hold it: with its included files, its templates filled in, and its extensions made.
 func (l *loader) compose(root config.Node, name string) config.Fields {
-	own := []string{"version", "description", "period", "restart", "recorder", "scada"}
+	own := []string{"version", "description", "period", "restart", "recorder", "scada", "cluster"}
 	main := root.Fields(slices.Concat(own, partKeys, []string{"include", "templates"})...)
 	l.rows = map[*source.File]string{}
 	parts := l.include(main, map[string]bool{name: true})

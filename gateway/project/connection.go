@@ -22,20 +22,25 @@ type line struct {
 	*blueprint.Connection
 	driver driver
 	hash   hash.Hash
+	owner  *member
 }
 
-// lineOf returns the line that a device is on. Devices at one address, or on one serial port, share it.
-func (l *loader) lineOf(protocol string, fields config.Fields) *line {
+// lineOf returns the line that a device is on. Devices of one gateway at one address, or on one serial port, share it.
+func (l *loader) lineOf(protocol string, fields config.Fields, owner *member) *line {
 	d := protocols()[protocol]()
 	place := d.Line(os.ExpandEnv(fields.Get("url").String("")), l.folder.Path)
+	isPort := filepath.IsAbs(place)
+	if owner != nil {
+		place += " of " + owner.Name()
+	}
 	for other := range protocols() {
-		if other != protocol && l.lines[other+" "+place] != nil && filepath.IsAbs(place) {
+		if other != protocol && l.lines[other+" "+place] != nil && isPort {
 			fields.Get("url").Errorf("a %s device is on this serial port too, and a port speaks one protocol; give each its own", other)
 		}
 	}
 	key := protocol + " " + place
 	if l.lines[key] == nil {
-		l.lines[key], l.Drivers = &line{&blueprint.Connection{Driver: d}, d, sha256.New()}, append(l.Drivers, d)
+		l.lines[key], l.Drivers = &line{&blueprint.Connection{Driver: d}, d, sha256.New(), owner}, append(l.Drivers, d)
 		l.blueprint.Connections = append(l.blueprint.Connections, l.lines[key].Connection)
 	}
 	return l.lines[key]
@@ -60,7 +65,11 @@ func (l *loader) digestFile(fsys fs.FS, inside string) {
 		return // the driver reports it
 	}
 	if file, err := fsys.Open(inside); err == nil {
-		_, _ = io.CopyN(l.reading.hash, file, config.MaxFileSize)
+		digests := io.MultiWriter(l.reading.hash, l.wiring)
+		if l.isElsewhere(l.reading.owner) {
+			digests = l.reading.hash
+		}
+		_, _ = io.CopyN(digests, file, config.MaxFileSize)
 		_ = file.Close()
 	}
 }

@@ -36,13 +36,19 @@ func (l *loader) addDevices(section config.Node) error {
 			continue
 		}
 		tags = append(tags, tag)
+		owner := l.ownerOf(tag, node.KeyPos())
+		for key, text := range node.Texts() {
+			if strings.EqualFold(key, "url") && !l.isElsewhere(owner) {
+				fmt.Fprintln(l.wiring, tag, text)
+			}
+		}
 		url, replaced := urls[source.Key(tag)]
 		if replaced {
 			node = node.With("url", url)
 			delete(urls, source.Key(tag))
 		}
 		before := len(l.findings)
-		l.addDevice(tag, node)
+		l.addDevice(tag, node, owner)
 		for _, finding := range l.findings[before:] {
 			if replaced && strings.HasPrefix(finding.Message, strconv.Quote(url)) { // which stands nowhere in the file
 				return fmt.Errorf("the URL that is given for %s: %s", tag, finding.Message)
@@ -57,7 +63,7 @@ func (l *loader) addDevices(section config.Node) error {
 	return nil
 }
 
-func (l *loader) addDevice(tag string, node config.Node) {
+func (l *loader) addDevice(tag string, node config.Node, owner *member) {
 	fields := node.OpenFields()
 	protocol := fields.Need("protocol", "modbus").Choice("", slices.Sorted(maps.Keys(protocols()))...)
 	if protocol == "" {
@@ -65,14 +71,18 @@ func (l *loader) addDevice(tag string, node config.Node) {
 		return
 	}
 	before := len(l.findings)
-	l.reading = l.lineOf(protocol, fields)
+	l.reading = l.lineOf(protocol, fields, owner)
 	described := profile.Open(fields.Get("profile"))
 	spec := l.reading.driver.Add(tag, node, described.Get(protocol))
 	markTrips(spec, fields.Get("trips"))
 	block := device.New(tag, spec)
 	l.reading.add(block, fields)
 	l.reading = nil
-	l.noteEntry(tag, fields)
+	if l.isElsewhere(owner) {
+		l.excuseEnvironment(before)
+	} else {
+		l.noteEntry(tag, fields)
+	}
 	if fields.Get("shutdown").Choice("safe", "safe", "hold") == "hold" {
 		l.holding = append(l.holding, block)
 	}
@@ -97,7 +107,7 @@ func markTrips(spec device.Spec, section config.Node) {
 		case spec.Points[i].Safe == nil:
 			node.Findings().Errorf(node.KeyPos(), "a trip writes a point's safe value, and %s has none; give it one like safe: 0", node.Name())
 		default:
-			spec.Points[i].Trip = spec.Points[i].Safe
+			spec.Points[i].Trip, spec.Points[i].MoreTrips = spec.Points[i].Safe, max(len(node.Items())-1, 0)
 		}
 	}
 }

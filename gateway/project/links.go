@@ -93,13 +93,19 @@ func (l *loader) linkBlock(e *entry, channel config.Node, prefix string) {
 
 func (l *loader) linkTrips(e *entry) {
 	for _, node := range e.fields.Get("trips").Entries() {
-		if to, marked := e.block.Common().Lookup(node.Name() + ".TRIP"); !node.Exists() {
+		name, sources := node.Name()+".TRIP", node.Items()
+		if len(sources) == 0 {
 			node.Errorf("the trip of %s needs a source; add one like ESD.CloseInlet", node.Name())
-		} else if from, ok := l.slot(node.String(""), e.scope, node.Pos()); ok && marked {
-			if strings.HasSuffix(from.Param().Name, ".OK") {
-				node.Errorf("a trip acts while its source is on, and %s is on while all is well; leave the .OK out", from)
+		}
+		for i, item := range sources {
+			to, marked := e.block.Common().Lookup(name)
+			if from, ok := l.slot(item.String(""), e.scope, item.Pos()); ok && marked {
+				if strings.HasSuffix(from.Param().Name, ".OK") {
+					item.Errorf("a trip acts while its source is on, and %s is on while all is well; leave the .OK out, or for a gateway use FAIL_D", from)
+				}
+				l.connect(e, from, to, item)
 			}
-			l.connect(e, from, to, node)
+			name = fmt.Sprint(node.Name(), ".TRIP_", i+2)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package project
 import (
 	"cmp"
 	"fmt"
+	"hash"
 	"regexp"
 	"strings"
 	"time"
@@ -43,6 +44,9 @@ type loader struct {
 	broken map[string]bool
 	// rows tells which row of which template each copy of a file was made for.
 	rows map[*source.File]string
+
+	system *system   // nil with no cluster section
+	wiring hash.Hash // for blueprint.Cluster
 }
 
 // An entry is a block or a device, with what the project says about it.
@@ -110,12 +114,16 @@ func (l *loader) loadYAML(name string) error {
 	top := l.compose(root, shown)
 	top.Get("description").String("")
 	l.start(top.Get("period").Duration(defaultPeriod, minPeriod, maxPeriod))
+	if err := l.readCluster(top.Get("cluster")); err != nil {
+		return err
+	}
 	if err := l.addDevices(top.Get("devices")); err != nil {
 		return err
 	}
 	for _, node := range top.Get("blocks").Entries() {
 		l.addBlock(node, l.Control, strategy.Directory{l.Control})
 	}
+	l.assignGateways()
 	var feeds []config.Node
 	if l.Purpose != Live {
 		feeds = l.addSimulation(top.Get("simulation"))
@@ -146,6 +154,7 @@ func (l *loader) loadYAML(name string) error {
 		}
 	}
 	l.readOperation(top)
+	l.spread()
 	return nil
 }
 

@@ -42,16 +42,46 @@ func (l *loader) readOperation(top config.Fields) {
 		for _, item := range items {
 			if slot, ok := l.slot(item.String(""), strategy.Directory{l.Control}, item.Pos()); ok {
 				container.Slots = append(container.Slots, slot)
+				if first, own := l.gatewayOf(container.Slots[0].Block()), l.gatewayOf(slot.Block()); first != nil && own != nil && first != own {
+					item.Errorf("a container is read in one cycle of one gateway, and this one has parameters of %s and of %s; make two", first.Name(), own.Name())
+				}
 			}
 		}
 		l.blueprint.Containers = append(l.blueprint.Containers, container)
 	}
 	l.readRecorder(top.Get("recorder"))
-	if section := top.Get("scada"); section.Exists() {
-		l.blueprint.SCADA = modbus.ReadMap(section, func(entry config.Node) (blocks.Slot, bool) {
-			return l.slot(entry.Name(), strategy.Directory{l.Control}, entry.KeyPos())
-		})
+	if section := top.Get("scada"); section.Exists() && l.system != nil && len(l.system.members) > 1 {
+		section.Errorf("each of several gateways serves its own tags; move this section into their entries under cluster.gateways")
+	} else if section.Exists() {
+		l.blueprint.SCADA = l.readSCADA(section, nil)
 	}
+	if l.system == nil {
+		return
+	}
+	for _, m := range l.system.members {
+		switch section := m.Get("scada"); {
+		case !section.Exists():
+		case top.Get("scada").Exists() && len(l.system.members) == 1:
+			section.Errorf("the project has a scada section too; keep one")
+		case m == l.system.self:
+			l.blueprint.SCADA = l.readSCADA(section, m)
+		default:
+			before := len(l.findings)
+			if l.readSCADA(section, m); l.isElsewhere(m) {
+				l.excuseEnvironment(before)
+			}
+		}
+	}
+}
+
+func (l *loader) readSCADA(section config.Node, server *member) *modbus.Map {
+	return modbus.ReadMap(section, func(entry config.Node) (blocks.Slot, bool) {
+		slot, ok := l.slot(entry.Name(), strategy.Directory{l.Control}, entry.KeyPos())
+		if ok && server != nil && l.gatewayOf(slot.Block()) != nil && l.gatewayOf(slot.Block()) != server {
+			l.findings.Errorf(entry.KeyPos(), "%s runs on %s, and a gateway serves only its own tags; move it there", slot, l.gatewayOf(slot.Block()).Name())
+		}
+		return slot, ok
+	})
 }
 
 func (l *loader) readRecorder(node config.Node) {

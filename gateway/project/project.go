@@ -5,6 +5,7 @@
 package project
 
 import (
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -45,6 +46,8 @@ type Options struct {
 	URLs map[string]string
 	// StandIns gives a lone file, in a dry run, a made-up block for each tag that it uses and does not hold.
 	StandIns bool
+	// Gateway names the one of a cluster that a Live load is for. With "all" they run in one process, as in a dry run.
+	Gateway string
 }
 
 // A Project is a loaded project. Its blocks belong to whoever runs it.
@@ -92,7 +95,7 @@ func Load(name string, options Options) (*Project, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &loader{Options: options, Project: &Project{Dir: folder.Path, Files: folder.FS, name: name, options: options}, folder: folder}
+	l := &loader{Options: options, Project: &Project{Dir: folder.Path, Files: folder.FS, name: name, options: options}, folder: folder, wiring: sha256.New()}
 	l.blueprint, l.folder.Named = &blueprint.Blueprint{Periods: map[blocks.Block]time.Duration{}, Sections: map[string]string{},
 		Entries: map[string]string{}, Given: map[blocks.Slot]bool{}}, l.digestFile
 	if folder.FS == nil {

@@ -14,7 +14,7 @@ import (
 )
 
 func TestVersion1StillOpens(t *testing.T) {
-	for _, name := range []string{"version1", "version1-protocols", "version1-templates"} {
+	for _, name := range []string{"version1", "version1-protocols", "version1-templates", "version1-cluster"} {
 		p, err := project.Load("testdata/"+name, project.Options{Purpose: project.DryRun})
 		if err != nil {
 			t.Fatal(err)

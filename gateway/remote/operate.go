@@ -22,8 +22,12 @@ func (g Gateway) Status(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	steps, err1 := fetch[[]api.Step](ctx, g, "/steps", nil, nil)
-	prompts, err2 := fetch[[]api.Prompt](ctx, g, "/prompts", nil, nil)
+	steps, prompts := []api.Step{}, []api.Prompt{}
+	var err1, err2 error
+	if status.Cluster == nil || status.Cluster.Role != "standby" {
+		steps, err1 = fetch[[]api.Step](ctx, g, "/steps", nil, nil)
+		prompts, err2 = fetch[[]api.Prompt](ctx, g, "/prompts", nil, nil)
+	}
 	alarms, err3 := fetch[[]host.Alarm](ctx, g, "/alarms", nil, nil)
 	if err := cmp.Or(err1, err2, err3); err != nil {
 		return err
@@ -37,6 +41,9 @@ func (g Gateway) Status(ctx context.Context) error {
 		kept = "THE DISK FAILS"
 	}
 	g.line("%s has run for %s, every %s, with %d overruns; %s", status.Project, span(status.Uptime), time.Duration(status.Period*1e9), status.Overruns, kept)
+	if status.Cluster != nil {
+		g.role(*status.Cluster)
+	}
 	for _, d := range status.Devices {
 		g.line("device  %s %s, with %.0f errors in %.0f requests", d.Tag, map[bool]string{true: "answers", false: "IS LOST"}[d.OK], d.Errors, d.Requests)
 	}
@@ -54,6 +61,25 @@ func (g Gateway) Status(ctx context.Context) error {
 	}
 	g.alarms(alarms)
 	return nil
+}
+
+func (g Gateway) role(r host.Role) {
+	switch step := map[bool]string{true: "in step", false: "NOT IN STEP"}[r.InStep]; r.Role {
+	case "active":
+		g.line("this is %s, the active one; its standby is %s", r.Gateway, step)
+	case "standby":
+		g.line("this is %s, the standby; it is %s", r.Gateway, step)
+	default:
+		g.line("this is %s", r.Gateway)
+	}
+	for _, other := range r.Others {
+		g.line("gateway %s %s", other.Gateway, map[bool]string{true: "answers", false: "IS LOST"}[other.OK])
+	}
+}
+
+// Switchover has the two processes of a pair change places.
+func (g Gateway) Switchover(ctx context.Context) error {
+	return show(ctx, g, "/switchover", nil, api.SwitchoverRequest{}, g.role)
 }
 
 func (g Gateway) alarms(alarms []host.Alarm) {

@@ -20,7 +20,7 @@ type Health struct {
 }
 
 func alive(c *call) (Health, error) {
-	return Health{true}, c.Do(c.Context(), func(*host.Live) error { return nil })
+	return Health{true}, c.Ask(c.Context(), func(*host.Live) error { return nil })
 }
 
 func ready(c *call) (Health, error) {
@@ -34,17 +34,18 @@ func ready(c *call) (Health, error) {
 
 // Status is how a gateway is doing. Its times are in seconds.
 type Status struct {
-	Project      string    `json:"project" doc:"Its folder."`
-	Time         time.Time `json:"time"`
-	Uptime       float64   `json:"uptime"`
-	Period       float64   `json:"period"`
-	Cycles       int       `json:"cycles"`
-	Overruns     int       `json:"overruns" doc:"Cycles that were skipped."`
-	LongestCycle float64   `json:"longest_cycle"`
-	Durable      bool      `json:"durable" doc:"False if it runs without --state."`
-	Saving       bool      `json:"saving" doc:"False while the disk fails."`
-	Alarms       int       `json:"alarms" doc:"Those that are active and not shelved."`
-	Devices      []Device  `json:"devices"`
+	Project      string     `json:"project" doc:"Its folder."`
+	Time         time.Time  `json:"time"`
+	Uptime       float64    `json:"uptime"`
+	Period       float64    `json:"period"`
+	Cycles       int        `json:"cycles"`
+	Overruns     int        `json:"overruns" doc:"Cycles that were skipped."`
+	LongestCycle float64    `json:"longest_cycle"`
+	Durable      bool       `json:"durable" doc:"False if it runs without --state."`
+	Saving       bool       `json:"saving" doc:"False while the disk fails."`
+	Alarms       int        `json:"alarms" doc:"Those that are active and not shelved."`
+	Devices      []Device   `json:"devices" doc:"Empty on a standby."`
+	Cluster      *host.Role `json:"cluster,omitempty" doc:"Absent for a lone gateway."`
 }
 
 // A Device is one's health.
@@ -61,11 +62,14 @@ func status(c *call, l *host.Live) (Status, error) { return c.status(l), nil }
 
 func (s *server) status(l *host.Live) Status {
 	cycles, overruns, longest, uptime := l.Counts()
-	now := Status{l.Dir, l.Time(), uptime.Seconds(), l.Control.Period().Seconds(), cycles, overruns, longest.Seconds(), s.Store.Durable(), l.Saving(), 0, []Device{}}
+	now := Status{l.Dir, l.Time(), uptime.Seconds(), l.Control.Period().Seconds(), cycles, overruns, longest.Seconds(), s.Store.Durable(), l.Saving(), 0, []Device{}, l.Role()}
 	for _, a := range l.Alarms("", "") {
 		if a.Active && a.ShelvedUntil.IsZero() {
 			now.Alarms++
 		}
+	}
+	if now.Cluster != nil && now.Cluster.Role == "standby" {
+		return now
 	}
 	for _, block := range l.Devices {
 		read := func(name string) blocks.Value { slot, _ := block.Lookup("COMM." + name); return slot.Value() }
@@ -93,7 +97,7 @@ func (statusCollector) Describe(chan<- *prometheus.Desc) {}
 
 func (s statusCollector) Collect(metrics chan<- prometheus.Metric) {
 	var now Status
-	if s.Do(context.Background(), func(l *host.Live) error { now = s.status(l); return nil }) != nil {
+	if s.Ask(context.Background(), func(l *host.Live) error { now = s.status(l); return nil }) != nil {
 		return
 	}
 	add := func(name, help string, n float64, labels prometheus.Labels) {
@@ -108,6 +112,13 @@ func (s statusCollector) Collect(metrics chan<- prometheus.Metric) {
 	add("ffb_cycle_overruns_total", "Cycles that were skipped.", float64(now.Overruns), nil)
 	add("ffb_alarms_active", "Alarms that are active and not shelved.", float64(now.Alarms), nil)
 	add("ffb_store_ok", "1 unless the disk fails.", blocks.Bool(now.Saving).Num, nil)
+	if role := now.Cluster; role != nil {
+		add("ffb_active", "0 on a standby.", blocks.Bool(role.Role != "standby").Num, nil)
+		add("ffb_standby_in_step", "1 while a pair's standby holds the active one's state.", blocks.Bool(role.InStep).Num, nil)
+		for _, other := range role.Others {
+			add("ffb_gateway_up", "1 while another gateway is heard.", blocks.Bool(other.OK).Num, prometheus.Labels{"gateway": other.Gateway})
+		}
+	}
 	for _, d := range now.Devices {
 		labels := prometheus.Labels{"device": d.Tag}
 		add("ffb_device_up", "1 while the device answers.", blocks.Bool(d.OK).Num, labels)

@@ -161,3 +161,11 @@ type ReloadRequest struct {
 func reload(c *call, r ReloadRequest) (host.Reload, error) {
 	return c.Reload(c.Context(), c.caller.Name, r.DryRun)
 }
+
+// A SwitchoverRequest has no fields yet.
+type SwitchoverRequest struct{}
+
+func switchover(c *call, _ SwitchoverRequest) (host.Role, error) {
+	role, err := c.Switchover(c.Context(), c.caller.Name)
+	return *cmp.Or(role, new(host.Role)), err
+}

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"context"
 	"net/http"
 	"reflect"
 	"slices"
@@ -64,6 +65,14 @@ func view[Result any](path, summary string, read func(*call, *host.Live) (Result
 	}, query...)
 }
 
+// own is view for what a standby can tell too.
+func own[Result any](path, summary string, read func(*call, *host.Live) (Result, error)) route {
+	return get(Prefix+path, access.Viewer, summary, func(c *call) (result Result, err error) {
+		err = c.Ask(c.Context(), func(l *host.Live) (err error) { result, err = read(c, l); return err })
+		return result, err
+	})
+}
+
 func post[Body, Result any](path string, role access.Role, summary string, serve func(*call, Body) (Result, error)) route {
 	r := get(Prefix+path, role, summary, func(c *call) (result Result, err error) {
 		var body Body
@@ -77,9 +86,9 @@ func post[Body, Result any](path string, role access.Role, summary string, serve
 }
 
 // act is post for what is changed between two cycles, and answered when it is on the disk.
-func act[Body, Result any](path, summary string, change func(*call, *host.Live, Body) (Result, error)) route {
+func act[Body, Result any](path, summary string, do func(*host.Host, context.Context, func(*host.Live) error) error, change func(*call, *host.Live, Body) (Result, error)) route {
 	return post(path, access.Operator, summary, func(c *call, body Body) (result Result, err error) {
-		err = c.Change(c.Context(), func(l *host.Live) (err error) { result, err = change(c, l, body); return err })
+		err = do(c.server.Host, c.Context(), func(l *host.Live) (err error) { result, err = change(c, l, body); return err })
 		return result, err
 	})
 }
@@ -90,12 +99,12 @@ func raw(path, content, summary string, serve func(*call) error, query ...string
 
 func routes() []route {
 	return []route{
-		get("/healthz", access.Anyone, "Succeeds while the cycle runs.", alive),
+		get("/healthz", access.Anyone, "Succeeds while the cycle runs, or the process stands by.", alive),
 		get("/readyz", access.Anyone, "Succeeds while the cycle runs, and the state and the history are being saved.", ready),
 		raw("/metrics", "text/plain", "Metrics for Prometheus.", func(c *call) error { c.metrics.ServeHTTP(c.out, c.Request); return nil }),
 		get(Prefix+"/openapi.json", access.Anyone, "This description.", func(*call) (map[string]any, error) { return describe(), nil }),
 
-		view("/status", "The cycle and the devices.", status),
+		own("/status", "The cycle and the devices.", status),
 		view("/blocks", "The blocks and devices, with their modes.", listBlocks),
 		view("/blocks/{tag}", "A block's parameters, or one of its four views.", readBlock, "view"),
 		view("/values", "Parameters, all from one cycle.", readValues, "name"),
@@ -105,10 +114,10 @@ func routes() []route {
 
 		view("/steps", "The steps that are on, and what each waits for.", listSteps),
 		view("/prompts", "The open prompts.", func(_ *call, l *host.Live) ([]Prompt, error) { return prompts(l), nil }),
-		act("/prompts/answer", "Answers the one open prompt that fits.", answer),
-		view("/alarms", "The alarms that are active or unacknowledged, the most pressing first.", func(_ *call, l *host.Live) ([]host.Alarm, error) { return l.Alarms("", ""), nil }),
-		act("/alarms/ack", "Acknowledges alarms, and returns those that were waiting for it.", acknowledge),
-		act("/alarms/shelve", "Shelves an alarm for a time.", shelve),
+		act("/prompts/answer", "Answers the one open prompt that fits.", (*host.Host).Change, answer),
+		own("/alarms", "The alarms that are active or unacknowledged, the most pressing first.", func(_ *call, l *host.Live) ([]host.Alarm, error) { return l.Alarms("", ""), nil }),
+		act("/alarms/ack", "Acknowledges alarms, and returns those that were waiting for it.", (*host.Host).ChangeOwn, acknowledge),
+		act("/alarms/shelve", "Shelves an alarm for a time.", (*host.Host).ChangeOwn, shelve),
 
 		get(Prefix+"/journal", access.Viewer, "Entries of the journal, the oldest first; by default the newest 100.", journal, "tag", "kind", "from", "after", "limit"),
 		get(Prefix+"/history", access.Viewer, "Recorded samples; by default those of this run.", history, "name", "from", "to", "limit"),
@@ -118,5 +127,6 @@ func routes() []route {
 
 		view("/drift", "The values that were changed online, against the files as they were loaded.", drift),
 		post("/reload", access.Engineer, "Reads the project's files again, and swaps them in.", reload),
+		post("/switchover", access.Engineer, "Has the two processes of a pair change places, and answers when they have. Either takes it.", switchover),
 	}
 }

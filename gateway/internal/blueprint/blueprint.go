@@ -6,6 +6,8 @@ import (
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/gateway/internal/cluster"
+	"github.com/flexblock/ffb/gateway/internal/cluster/bus"
 	"github.com/flexblock/ffb/gateway/internal/modbus"
 )
 
@@ -33,6 +35,18 @@ type Blueprint struct {
 	Recorder     Recorder
 	// SCADA is nil if there is no such server.
 	SCADA *modbus.Map
+	// Cluster is nil unless this is one gateway of a cluster, on a real network.
+	Cluster *Cluster
+}
+
+// A Cluster is this gateway's part in one.
+type Cluster struct {
+	Gateway *cluster.Gateway
+	Bus     bus.Settings
+	Standby bool
+	Lease   time.Duration
+	// Wiring is a digest of its devices' URLs as they are written, and of their maps and profiles.
+	Wiring string
 }
 
 // A Connection is the devices at one address or on one serial line, with their driver.

@@ -51,7 +51,7 @@ func (p *Version) Changes(running *Version) ([]Change, error) {
 			changes = append(changes, change)
 		}
 	}
-	return changes, errors.Join(p.keepsActiveSteps(running), p.keepsRunningDrives(running))
+	return changes, errors.Join(p.keepsActiveSteps(running), p.keepsRunningDrives(running), p.keepsItsPlace(running))
 }
 
 // explain fills in defaults and notes, and hides the parameters of what is new or gone.

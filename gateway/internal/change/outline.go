@@ -6,7 +6,9 @@ package change
 import (
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,6 +48,18 @@ func Describe(p *project.Project) *Version {
 	v := &Version{Project: p, Blueprint: blueprint.Of(p), derived: map[blocks.Slot]string{}}
 	v.Outline = v.describe()
 	return v
+}
+
+// Digest is the same for the two processes of a pair if they have the same project. A URL that a flag has replaced does not count.
+func (p *Version) Digest() string {
+	hash := sha256.New()
+	fmt.Fprintln(hash, p.Cluster.Wiring)
+	for _, key := range slices.Sorted(maps.Keys(p.Outline)) {
+		if !strings.HasPrefix(key, "THE URL OF ") && !strings.HasPrefix(key, "THE CONNECTION OF ") {
+			fmt.Fprintf(hash, "%q %q\n", key, p.Outline[key].Value)
+		}
+	}
+	return fmt.Sprintf("%.16x", hash.Sum(nil))
 }
 
 func (o Outline) add(name, value string) { o[source.Key(name)] = Fact{name, value} }

@@ -8,6 +8,8 @@ import (
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/gateway/internal/blueprint"
+	"github.com/flexblock/ffb/lang/source"
 	"github.com/flexblock/ffb/sequencer"
 )
 
@@ -87,4 +89,18 @@ func (p *Version) keepsRunningDrives(running *Version) error {
 		}
 	}
 	return errors.Join(errs...)
+}
+
+// keepsItsPlace refuses what only a new connection to NATS could do.
+func (p *Version) keepsItsPlace(running *Version) error {
+	place := func(c *blueprint.Cluster) string {
+		if c == nil {
+			return ""
+		}
+		return fmt.Sprint(source.Key(c.Gateway.Tag()), c.Bus.Text, c.Standby, c.Lease)
+	}
+	if place(p.Cluster) != place(running.Cluster) {
+		return errors.New("the way to NATS, the lease, or the gateway's name or standby has changed, which takes a restart")
+	}
+	return nil
 }

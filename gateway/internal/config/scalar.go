@@ -124,12 +124,20 @@ func (n Node) Choice(fallback string, choices ...string) string {
 
 var variable = regexp.MustCompile(`\$\{\w+\}`)
 
-func expand(text string) (expanded string, err error) {
+const unsetVariable = "the environment variable "
+
+// IsAboutEnvironment reports whether a finding would not be one on another computer.
+func IsAboutEnvironment(f source.Finding) bool {
+	return strings.Contains(f.Message, ": "+unsetVariable)
+}
+
+// Expand replaces each ${NAME} by that environment variable.
+func Expand(text string) (expanded string, err error) {
 	return variable.ReplaceAllStringFunc(text, func(reference string) string {
 		name := reference[2 : len(reference)-1]
 		value, ok := os.LookupEnv(name)
 		if !ok {
-			err = fmt.Errorf("the environment variable %s is not set", name)
+			err = fmt.Errorf("%s%s is not set", unsetVariable, name)
 		}
 		return value
 	}), err
@@ -137,7 +145,7 @@ func expand(text string) (expanded string, err error) {
 
 // Expanded reads text in which ${NAME} stands for an environment variable.
 func (n Node) Expanded(fallback string) string {
-	text, err := expand(n.String(fallback))
+	text, err := Expand(n.String(fallback))
 	if err != nil {
 		n.Errorf("%s: %v", n.name, err)
 		return fallback
@@ -161,7 +169,7 @@ func (n Node) Secret() func() (string, error) {
 		n.doc.findings.Errorf(n.doc.file.At(1, 1), `the %s on line %d is a secret; write "${NAME}" for an environment variable, or {file: PATH}`,
 			n.name, n.Pos().Line())
 	}
-	return func() (string, error) { return expand(text) }
+	return func() (string, error) { return Expand(text) }
 }
 
 // ReadSecret returns a file's text, without the line's end that an editor adds.

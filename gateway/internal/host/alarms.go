@@ -25,11 +25,14 @@ const (
 type ownBlock struct {
 	blocks.Base
 	state, history, restart, historyDamage blocks.Alarm
-	logger                                 *slog.Logger
+	nats, claim, standby                   blocks.Alarm
+	// since holds their times, for the blocks' clock stands still on a standby.
+	since  map[*blocks.Alarm]time.Time
+	logger *slog.Logger
 }
 
 func newOwnBlock(log *slog.Logger) *ownBlock {
-	b := &ownBlock{logger: log}
+	b := &ownBlock{logger: log, since: map[*blocks.Alarm]time.Time{}}
 	(&blocks.Type{Name: "Gateway", Start: blocks.Auto, Make: func() blocks.Block { return b }}).New(OwnTag)
 	return b
 }
@@ -39,6 +42,9 @@ func (b *ownBlock) Declare(t *blocks.Table) {
 	t.Alarm(&b.history, "HISTORY", "")
 	t.Alarm(&b.restart, "RESTART", "")
 	t.Alarm(&b.historyDamage, "HISTORY_DAMAGE", "")
+	t.Alarm(&b.nats, "NATS", "")
+	t.Alarm(&b.claim, "CLAIM", "")
+	t.Alarm(&b.standby, "STANDBY", "")
 }
 
 func (b *ownBlock) Execute(*blocks.Cycle) {}
@@ -52,8 +58,17 @@ func (b *ownBlock) report(c *blocks.Cycle, a *blocks.Alarm, message string) {
 		a.Clear(c)
 	} else if !a.Active() {
 		a.Raise(c, priorityOwn, message)
+		b.since[a] = time.Now().UTC().Truncate(time.Millisecond)
 		go b.logger.Error(message) // the log may be a pipe that nobody reads
 	}
+}
+
+// replace is report for an alarm whose cause may change while it stands. What is in brackets is only a detail.
+func (b *ownBlock) replace(c *blocks.Cycle, a *blocks.Alarm, message string) {
+	if cause, _, _ := strings.Cut(message, "("); !strings.HasPrefix(a.Event().Message, cause) {
+		a.Clear(c)
+	}
+	b.report(c, a, message)
 }
 
 func (b *ownBlock) log(c *blocks.Cycle, who, message string) {
@@ -86,7 +101,11 @@ func (l *Live) Alarms(tag, name string) []Alarm {
 		}
 		for alarm := range block.Common().Alarms() {
 			if e := alarm.Event(); e.Priority >= blocks.PriorityNotice && (name == "" || source.Key(name) == source.Key(alarm.Name())) {
-				a := Alarm{e.Tag, alarm.Name(), e.Step, e.Message, e.Priority, l.wallOf(e.Time), alarm.Active(), !alarm.Unacknowledged(), time.Time{}, alarm}
+				since, own := l.own.since[alarm]
+				if !own {
+					since = l.wallOf(e.Time)
+				}
+				a := Alarm{e.Tag, alarm.Name(), e.Step, e.Message, e.Priority, since, alarm.Active(), !alarm.Unacknowledged(), time.Time{}, alarm}
 				a.ShelvedUntil = l.moment.Shelved[a.key()]
 				list = append(list, a)
 			}
@@ -153,3 +172,12 @@ func (l *Live) endShelvings() {
 
 // Saving reports whether the state and the history reach the disk.
 func (l *Live) Saving() bool { return !l.own.state.Active() && !l.own.history.Active() }
+
+// inform logs. One of a pair does not wait for that, for it may hold the lease, and the log may be a pipe that nobody reads.
+func (l *Live) inform(message string, args ...any) {
+	if l.pair == nil {
+		l.own.logger.Info(message, args...)
+	} else {
+		go l.own.logger.Info(message, args...)
+	}
+}

@@ -3,12 +3,14 @@ package host
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"sync"
 	"time"
 
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/blueprint"
+	"github.com/flexblock/ffb/gateway/internal/cluster/pair"
 )
 
 // The field is a project's devices, with their drivers running.
@@ -18,22 +20,41 @@ type field struct {
 	images   []*device.Image // one for each of them
 	reopened []*device.Block // by the reload that made this field
 	patience time.Duration   // of the slowest device
+	term     *pair.Term      // nil but in a pair
 }
 
 // A line is a connection with its driver's goroutine. It may outlast the project that opened it.
 type line struct {
 	*blueprint.Connection
 	images []*device.Image
+	term   *pair.Term
 	stop   func()
 }
 
-func openLine(c *blueprint.Connection) *line {
-	l, start := &line{Connection: c}, time.Now()
+func openLine(c *blueprint.Connection, term *pair.Term) *line {
+	l, start := &line{Connection: c, term: term}, time.Now()
+	clock := func() time.Duration {
+		if term != nil && !term.Valid() {
+			return math.MaxInt64 // so that every waiting command is too old, whatever the driver
+		}
+		return time.Since(start)
+	}
 	for _, block := range c.Devices {
-		l.images = append(l.images, device.NewImage(block, func() time.Duration { return time.Since(start) }))
+		l.images = append(l.images, device.NewImage(block, clock))
 	}
 	l.start()
 	return l
+}
+
+// A fenced context ends with a term, and looks at the clock when it is asked, as the drivers do just before they send.
+type fenced struct {
+	context.Context
+	term *pair.Term
+}
+
+func (f fenced) Err() error {
+	f.term.Valid()
+	return f.Context.Err()
 }
 
 // start has the driver outlive the run's context, to deliver the safe values.
@@ -42,7 +63,14 @@ func (l *line) start() {
 	for i, block := range l.Devices {
 		byTag[block.Tag()] = l.images[i]
 	}
-	ctx, cancel := context.WithCancel(context.Background())
+	parent := context.Background()
+	if l.term != nil {
+		parent = l.term.Context()
+	}
+	ctx, cancel := context.WithCancel(parent)
+	if l.term != nil {
+		ctx = fenced{ctx, l.term}
+	}
 	ended := make(chan struct{})
 	go func() {
 		defer close(ended)
@@ -51,10 +79,10 @@ func (l *line) start() {
 	l.stop = func() { cancel(); <-ended }
 }
 
-func openField(connections []*blueprint.Connection) *field {
-	f := new(field)
+func openField(connections []*blueprint.Connection, term *pair.Term) *field {
+	f := &field{term: term}
 	for _, c := range connections {
-		f.add(openLine(c), c.Devices)
+		f.add(openLine(c, term), c.Devices)
 	}
 	return f
 }
@@ -88,11 +116,11 @@ func (f *field) replace(connections []*blueprint.Connection) (next *field, undo 
 	closed.patience = time.Second
 	closed.await(context.Background(), (*device.Image).Idle)
 	closed.close() // first, for a serial port has one owner
-	next = new(field)
+	next = &field{term: f.term}
 	for _, c := range connections {
 		l := kept[c.Digest]
 		if l == nil {
-			l = openLine(c)
+			l = openLine(c, f.term)
 			opened.add(l, c.Devices)
 		}
 		next.add(l, c.Devices)

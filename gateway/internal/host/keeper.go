@@ -103,13 +103,20 @@ func (k *keeper) stop(final *store.Checkpoint) error {
 	return nil
 }
 
-// Change is Do for an f that changes something. It returns when the change is on the disk.
-func (h *Host) Change(ctx context.Context, f func(*Live) error) error {
-	var saved <-chan error
-	err := h.Do(ctx, func(l *Live) error {
+// Change is Do for an f that changes something. It returns when the change is on the disk, and with the standby.
+func (h *Host) Change(ctx context.Context, f func(*Live) error) error { return h.change(ctx, h.Do, f) }
+
+// ChangeOwn is to Ask what Change is to Do.
+func (h *Host) ChangeOwn(ctx context.Context, f func(*Live) error) error {
+	return h.change(ctx, h.Ask, f)
+}
+
+func (h *Host) change(ctx context.Context, do func(context.Context, func(*Live) error) error, f func(*Live) error) error {
+	var saved, copied <-chan error
+	err := do(ctx, func(l *Live) error {
 		err := f(l)
 		if err == nil {
-			saved = l.keeper.afterSave()
+			saved, copied = l.keeper.afterSave(), l.afterCopy()
 		}
 		return err
 	})
@@ -119,5 +126,10 @@ func (h *Host) Change(ctx context.Context, f func(*Live) error) error {
 	if err := await(saved); err != nil {
 		return fmt.Errorf("%w: %w", ErrNotSaved, err)
 	}
-	return nil
+	select {
+	case err = <-copied:
+	case <-time.After(2 * stuckAfter):
+		err = errLeaseLost
+	}
+	return err
 }

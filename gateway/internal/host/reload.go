@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/flexblock/ffb/blocks/strategy"
 	"github.com/flexblock/ffb/gateway/internal/change"
 )
 
@@ -33,7 +34,8 @@ func (h *Host) Reload(ctx context.Context, who string, dryRun bool) (r Reload, e
 	}
 	var running *change.Version
 	var old *field
-	if err := h.Do(ctx, func(l *Live) error { running, old = l.Version, l.field; return nil }); err != nil {
+	var standingBy bool // which cannot change while this holds the token
+	if err := h.Ask(ctx, func(l *Live) error { running, old, standingBy = l.Version, l.field, l.standingBy; return nil }); err != nil {
 		return r, err
 	}
 	// From here on it goes to its end, whatever becomes of the client.
@@ -42,7 +44,7 @@ func (h *Host) Reload(ctx context.Context, who string, dryRun bool) (r Reload, e
 		if err != nil && !dryRun && !r.Applied {
 			cause, _, _ := strings.Cut(err.Error(), "\n")
 			err = fmt.Errorf("the project is not reloaded, and the old one runs on:\n%w", err)
-			_ = h.Do(ctx, func(l *Live) error { l.own.log(&l.cycle, who, "a reload by "+who+" is refused: "+cause); return nil })
+			_ = h.Ask(ctx, func(l *Live) error { l.own.log(&l.cycle, who, "a reload by "+who+" is refused: "+cause); return nil })
 		}
 	}()
 	loaded, err := running.Reload()
@@ -50,24 +52,33 @@ func (h *Host) Reload(ctx context.Context, who string, dryRun bool) (r Reload, e
 		return r, err
 	}
 	next := change.Describe(loaded)
+	var pristine *strategy.State
+	if next.Cluster != nil && next.Cluster.Standby {
+		pristine = next.Control.Save()
+	}
 	r.Warnings, r.Changes = loaded.Warnings.Error(), []change.Change{}
 	compare := func(l *Live) error {
 		changes, err := next.Changes(l.Version)
 		r.Changes = append(r.Changes[:0], changes...)
 		return err
 	}
-	if err := h.Do(ctx, compare); err != nil || dryRun {
+	if err := h.Ask(ctx, compare); err != nil || dryRun {
 		return r, err
 	}
-	if err := h.scada.listen(h, next.SCADA); err != nil {
-		return r, err
+	successor, undo := old, func() error { return nil }
+	if !standingBy {
+		if err := h.scada.listen(h, next.SCADA); err != nil {
+			return r, err
+		}
+		var reopen func()
+		successor, reopen = old.replace(next.Connections)
+		undo = func() error { reopen(); return h.scada.listen(h, running.SCADA) }
 	}
-	successor, undo := old.replace(next.Connections)
-	err = h.Change(ctx, func(l *Live) error {
+	err = h.ChangeOwn(ctx, func(l *Live) error {
 		if err := compare(l); err != nil { // a step may have come on, or a value been tuned, meanwhile
 			return err
 		}
-		l.swap(next, successor)
+		l.swap(next, successor, pristine)
 		for _, c := range r.Changes {
 			l.own.log(&l.cycle, who, fmt.Sprintf("reloaded by %s: %s", who, c))
 		}
@@ -75,19 +86,25 @@ func (h *Host) Reload(ctx context.Context, who string, dryRun bool) (r Reload, e
 		return nil
 	})
 	if !r.Applied {
-		undo()
-		err = errors.Join(err, h.scada.listen(h, running.SCADA))
+		err = errors.Join(err, undo())
 	}
 	return r, err
 }
 
-func (l *Live) swap(next *change.Version, successor *field) {
-	next.TakeOver(&l.cycle, l.Version)
-	successor.adopt()
-	l.Version, l.field = next, successor
+func (l *Live) swap(next *change.Version, successor *field, pristine *strategy.State) {
+	if l.standingBy {
+		l.holdCopy() // while its outline is at hand
+	} else {
+		next.TakeOver(&l.cycle, l.Version)
+		successor.adopt()
+		l.beat.setPeriod(next.Control.Period())
+	}
+	l.Version, l.field, l.pristine, l.unexecuted = next, successor, pristine, !l.standingBy
 	l.writer.Rebind(next.Directory())
 	l.recorder.follow(next.Recorder)
-	l.beat.setPeriod(next.Control.Period())
+	if l.claimTags(); l.pair != nil {
+		l.pair.SetProject(next.Digest())
+	}
 }
 
 // ReloadOn reloads at each signal, until the host ends.

@@ -3,7 +3,6 @@ package host
 import (
 	"cmp"
 	"fmt"
-	"log/slog"
 	"maps"
 	"slices"
 	"time"
@@ -14,31 +13,37 @@ import (
 )
 
 // resume takes up the saved state, if there is any. It comes after the wait for the devices, which is part of the outage.
-func (l *Live) resume(kept *store.Store, log *slog.Logger) {
-	c, saved := &l.cycle, kept.Saved
+func (l *Live) resume(kept *store.Store, fresh bool) {
+	c, saved, within, outrun := &l.cycle, l.held, l.ResumeWithin, ""
+	if l.term != nil {
+		within, outrun = max(within, 3*l.Cluster.Lease+l.Control.Period()), l.outrun(saved, fresh)
+	}
 	var earlier map[string]string
 	notify := func(a *blocks.Alarm, message string) { l.own.report(c, a, cmp.Or(message, earlier[a.Name()])) }
 	if saved != nil {
 		period := l.Control.Period()
 		l.offset = saved.Now - saved.Now%period + period
-		c.Now, l.moment, earlier = l.offset, store.Moment{Starts: saved.Starts, Shelved: saved.Shelved}, saved.Notices
+		c.Now, l.moment, earlier = l.offset, store.Moment{Starts: saved.Starts, Shelved: maps.Clone(saved.Shelved)}, saved.Notices
 	}
 	notify(&l.own.historyDamage, kept.HistoryDamage)
 	switch {
-	case kept.Damage != "":
-		l.Distrust(c, "the saved state was damaged, so the sequence is at its start")
-		notify(&l.own.restart, kept.Damage+"; the tuning is the project's, and sequences are in Man")
 	case saved != nil:
 		outage := time.Since(saved.Wall)
-		if distrust := l.Resume(c, saved.Blocks, saved.Outline, doubt(saved.Moment, outage, l.ResumeWithin)); distrust != "" {
+		if distrust := l.Resume(c, saved.Blocks, saved.Outline, cmp.Or(outrun, doubt(saved.Moment, outage, within))); distrust != "" {
 			notify(&l.own.restart, distrust+"; sequences are in Man, and the other blocks control again from what the devices hold")
 		} else {
 			notify(&l.own.restart, "")
 			l.own.log(c, "", "resumed after "+outage.Round(time.Millisecond).String())
-			log.Info("resumed", "outage", outage.Round(time.Millisecond))
+			l.inform("resumed", "outage", outage.Round(time.Millisecond))
 		}
+	case kept.Damage != "":
+		l.Distrust(c, "the saved state was damaged, so the sequence is at its start")
+		notify(&l.own.restart, kept.Damage+"; the tuning is the project's, and sequences are in Man")
+	case outrun != "":
+		l.Distrust(c, outrun+", so the sequence is at its start")
+		notify(&l.own.restart, outrun+"; the tuning is the project's, and sequences are in Man")
 	}
-	kept.Saved, l.keeper.dirty = nil, true
+	kept.HistoryDamage, l.held, l.keeper.dirty = "", nil, true
 }
 
 // doubt says why the saved state may no longer fit the plant.
@@ -62,7 +67,12 @@ func (l *Live) followClock(wall time.Time) {
 }
 
 // Time is that of the latest cycle.
-func (l *Live) Time() time.Time { return l.wallOf(l.cycle.Now) }
+func (l *Live) Time() time.Time {
+	if l.standingBy {
+		return time.Now().UTC().Truncate(time.Millisecond)
+	}
+	return l.wallOf(l.cycle.Now)
+}
 
 func (l *Live) wallOf(now time.Duration) time.Time {
 	starts := l.moment.Starts
@@ -74,6 +84,9 @@ func (l *Live) wallOf(now time.Duration) time.Time {
 }
 
 func (l *Live) checkpoint() *store.Checkpoint {
+	if l.standingBy {
+		return l.held
+	}
 	c := &store.Checkpoint{Outline: l.Outline, Moment: l.moment}
 	c.Notices = map[string]string{}
 	for _, a := range l.own.notices() {
@@ -81,7 +94,7 @@ func (l *Live) checkpoint() *store.Checkpoint {
 			c.Notices[a.Name()] = a.Event().Message
 		}
 	}
-	if c.Now, c.Wall, c.Shelved = l.cycle.Now, time.Now().Round(0), maps.Clone(c.Shelved); l.keeper.store.Durable() {
+	if c.Now, c.Wall, c.Shelved = l.cycle.Now, time.Now(), maps.Clone(c.Shelved); l.keeper.store.Durable() || l.pair != nil {
 		c.Blocks = l.Control.Save()
 	}
 	return c

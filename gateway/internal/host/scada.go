@@ -20,24 +20,26 @@ type scadaServer struct {
 func (s *scadaServer) listen(h *Host, m *modbus.Map) error {
 	switch {
 	case m == nil:
-		s.close()
+		s.closer()()
 	case m.Listen != s.address:
 		taken, stop, err := server.ListenTCP(m.Listen, scadaHandler{h})
 		if err != nil {
 			return fmt.Errorf("cannot serve SCADA at %s (%w); free that port, or change scada.listen", m.Listen, err)
 		}
-		s.close()
+		s.closer()()
 		s.address, s.stop = m.Listen, stop
-		h.log.Info("serving SCADA", "address", taken)
+		h.live.inform("serving SCADA", "address", taken)
 	}
 	return nil
 }
 
-func (s *scadaServer) close() {
-	if s.stop != nil {
-		s.stop()
+// closer forgets the server, and returns what stops it.
+func (s *scadaServer) closer() (stop func()) {
+	if stop = s.stop; stop == nil {
+		stop = func() {}
 	}
 	*s = scadaServer{}
+	return stop
 }
 
 // A scadaHandler answers to any unit number.

@@ -40,7 +40,7 @@ func (h *Host) Write(ctx context.Context, who string, plan func(*Live) ([]modbus
 				confirmations, l.unconfirmed = append(confirmations, done), append(l.unconfirmed, pointWrite{w.Slot.String(), ticket, done})
 			}
 		}
-		l.field.store()
+		l.commit()
 		return err
 	})
 	for _, done := range confirmations {

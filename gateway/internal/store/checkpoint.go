@@ -44,6 +44,8 @@ type Moment struct {
 	Notices map[string]string `json:"notices,omitempty"`
 	// Distrust, if not empty, says why sequences must not go on by themselves, however short the outage.
 	Distrust string `json:"distrust,omitempty"`
+	// Run names the run of a cluster's gateway that this state is from.
+	Run string `json:"run,omitempty"`
 }
 
 // A Start is one time on both clocks.
@@ -115,8 +117,13 @@ func (s *Store) noteSerial() {
 }
 
 // Commit saves a checkpoint with the events that led to it, and returns when both are on the disk. One goroutine may call it.
+// A standby that has no state yet gives no checkpoint.
 func (s *Store) Commit(c *Checkpoint, entries []Entry) error {
+	if c == nil {
+		return transact(s.state, func(tx *sql.Tx) error { return s.append(tx, entries) })
+	}
 	s.serial++
+	c = new(*c) // which others may be reading
 	c.Serial = s.serial
 	err := transact(s.state, func(tx *sql.Tx) error {
 		for name, data := range s.changedParts(c) {

@@ -104,6 +104,11 @@ func (s *Session) Faults() map[string]string {
 			standing[twin.Tag()] = "offline"
 		}
 	}
+	for _, g := range s.Gateways {
+		for _, cut := range g.Cuts() {
+			standing[cut] = "offline"
+		}
+	}
 	return standing
 }
 
@@ -126,6 +131,19 @@ func (s *Session) Cut(twin *device.Twin, offline bool) {
 	} else {
 		s.note(twin, blocks.EventLog, "fault clear")
 	}
+}
+
+// A Gateway is the block that stands for one of a cluster.
+type Gateway interface {
+	blocks.Block
+	Cut(other string, cut bool)
+	Cuts() []string
+}
+
+// Part cuts a gateway off from one other, or with no name from all, or mends that.
+func (s *Session) Part(g Gateway, other string, cut bool) {
+	g.Cut(other, cut)
+	s.note(g, blocks.EventLog, strings.Join(strings.Fields("fault "+other+" "+map[bool]string{true: "offline", false: "clear"}[cut]), " "))
 }
 
 func (s *Session) note(b blocks.Block, kind blocks.EventKind, message string) {

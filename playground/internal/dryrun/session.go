@@ -32,6 +32,7 @@ type Session struct {
 	Cycle blocks.Cycle
 	// Programs are the control blocks that are written in the language.
 	Programs []*sequencer.Block
+	Gateways []Gateway
 	// Before, if not nil, is called at the start of each step.
 	Before   func(now time.Duration) error
 	Observer Observer
@@ -59,6 +60,8 @@ func New(p *project.Project) *Session {
 	for _, block := range p.Control.Blocks() {
 		if program, ok := block.(*sequencer.Block); ok {
 			s.Programs = append(s.Programs, program)
+		} else if gateway, ok := block.(Gateway); ok {
+			s.Gateways = append(s.Gateways, gateway)
 		}
 	}
 	return s

@@ -117,7 +117,14 @@ func (b *binder) fault() action {
 		return nil
 	}
 	target, kind, amount := parts[0], parts[1], parts[2]
-	if !strings.Contains(target.text, ".") {
+	tag, other, isParam := strings.Cut(target.text, ".")
+	if gateway, isGateway := b.Control.Lookup(tag).(dryrun.Gateway); isGateway {
+		if _, isLink := gateway.Common().Lookup(other + ".OK"); isLink || !isParam {
+			cut := b.isOffline(kind, amount, "a gateway, or the link between two,")
+			return func() error { b.Part(gateway, other, cut); return nil }
+		}
+	}
+	if !isParam {
 		return b.deviceFault(target, kind, amount)
 	}
 	slot, ok := b.slot(target)
@@ -159,11 +166,17 @@ func (b *binder) deviceFault(tag, kind, rest span) action {
 	if block == nil {
 		return nil
 	}
-	twin, offline := b.Twin(block), kind.is("offline")
+	twin := b.Twin(block)
 	if twin == nil {
 		b.fail(tag, "%s is not a device; name one of its inputs or outputs, like %[1]s.OUT", tag.text)
-	} else if !offline && !kind.is("clear") && !kind.is("online") || rest.text != "" {
-		b.fail(kind, "a device is offline or clear; for other faults, name one of its points")
 	}
+	offline := b.isOffline(kind, rest, "a device")
 	return func() error { b.Cut(twin, offline); return nil }
+}
+
+func (b *binder) isOffline(kind, rest span, what string) bool {
+	if !kind.is("offline") && !kind.is("clear") && !kind.is("online") || rest.text != "" {
+		b.fail(kind, "%s is offline or clear; for other faults, name one of its points", what)
+	}
+	return kind.is("offline")
 }

@@ -154,6 +154,11 @@ func faultsOf(session *dryrun.Session) (faults []string) {
 	for _, twin := range session.Twins {
 		faults = append(faults, twin.Tag()+" offline")
 	}
+	for _, gateway := range session.Gateways {
+		if len(session.Gateways) > 1 {
+			faults = append(faults, gateway.Common().Tag()+" offline")
+		}
+	}
 	return faults
 }
 

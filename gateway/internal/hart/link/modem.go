@@ -1,6 +1,7 @@
 package link
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -150,7 +151,7 @@ func (m *modem) awaitToken(ctx context.Context) error {
 }
 
 func (m *modem) exchange(ctx context.Context, request wire.Frame, preambles int, fits func(wire.Frame) bool) (wire.Frame, error) {
-	if err := m.awaitToken(ctx); err != nil {
+	if err := cmp.Or(m.awaitToken(ctx), ctx.Err()); err != nil { // a lease may have run out meanwhile
 		return wire.Frame{}, err
 	}
 	sent := request.Serial(preambles)

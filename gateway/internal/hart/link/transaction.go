@@ -48,6 +48,9 @@ func (m *Master) transact(ctx context.Context, q Query) (a Answer, err error) {
 }
 
 func (m *Master) attempt(ctx context.Context, q Query) (Answer, error) {
+	if err := ctx.Err(); err != nil {
+		return Answer{}, err
+	}
 	request := wire.Frame{Kind: wire.Request, Address: q.Address, Primary: !m.Secondary, Command: q.Command, Data: q.Data}
 	preambles := cmp.Or(q.Preambles, wire.MaxPreambles)
 	if !q.Multiplexer.Long {

@@ -121,7 +121,7 @@ func (l *Link) ready(ctx context.Context) error {
 			return Unreachable{err}
 		}
 	}
-	return nil
+	return ctx.Err() // the last look, for a lease may have run out during the waits
 }
 
 func (l *Link) exchange(ctx context.Context, r *Request) error {

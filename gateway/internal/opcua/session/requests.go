@@ -55,6 +55,9 @@ func (s *Session) explain(err error) error {
 }
 
 func call[R ua.Response](ctx context.Context, s *Session, request ua.Request, timeout time.Duration) (response R, err error) {
+	if err := ctx.Err(); err != nil { // the library would send it all the same
+		return response, err
+	}
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	err = s.client.Send(ctx, request, func(r ua.Response) error {

@@ -45,10 +45,12 @@ function scenarioPicker() {
 }
 
 export function instructorView() {
-  const targets = () => [...run.layout.blocks.filter(({ type }) => type === "Device").map(({ tag }) => tag), ...faultTargets(run.layout.blocks)];
+  const tagsOf = (/** @type {string} */ kind) => run.layout.blocks.filter(({ type }) => type === kind).map(({ tag }) => tag);
+  const links = () => tagsOf("Gateway").flatMap((tag, i, all) => [tag, ...all.slice(i + 1).map((other) => `${tag}.${other}`)]);
+  const targets = () => [...tagsOf("Device"), ...links(), ...faultTargets(run.layout.blocks)];
   return h("section", { class: "scroll instructor", "aria-label": "The instructor's desk" },
     h("div", { class: "cards" },
-      card("Faults and forces", "Falsify a point, an input or an output, or cut a device off. A value that is forced shows a flag.", faultForm(targets),
+      card("Faults and forces", "Falsify a point, an input or an output, or cut a device or a gateway off. A value that is forced shows a flag.", faultForm(targets),
         list("No fault stands.", (state) => Object.entries(state.faults).map(([name, note]) => ({ name, note })), { Clear: (name) => desk("statement", { text: `fault ${name} clear` }) })),
       card("Breakpoints", "The run pauses when a step begins, or a condition comes true.",
         entry(field("Breakpoint", 'Tag."Step", Tag.OUT > 40, or alarm'), "Add", (text) => desk("breakpoint", { text, on: true })),

@@ -29,8 +29,28 @@ function card(device) {
     points.length > mostPoints && h("p", { class: "quiet" }, `The faceplate has all ${points.length} points.`));
 }
 
+/** @param {import("../types.js").Block} gateway */
+function gatewayCard(gateway) {
+  const { tag } = gateway;
+  const rows = paramsOf(gateway).filter(({ name }) => name.endsWith(".OK")).map(({ name }) => {
+    const other = name.slice(0, -".OK".length);
+    const state = h("strong", { class: "value" });
+    const isCut = () => [`${tag}.${other}`, `${other}.${tag}`].some((link) => run.frame.desk?.faults[link]);
+    const cut = !live && button("", () => desk("statement", { text: `fault ${tag}.${other} ${isCut() ? "clear" : "offline"}` }));
+    bind(state, [`${tag}.${name}`, `${tag}.${other}.FAIL_D`], (ok, fail) => {
+      setText(state, !ok ? "" : !ok.num ? "Not heard" : fail?.num ? "Back, and not reset" : "Heard");
+      state.classList.toggle("critical", !ok?.num || Boolean(fail?.num));
+      if (cut) setText(cut, `${isCut() ? "Mend" : "Cut"} the link to ${other}`);
+    });
+    return h("div", { class: "row" }, h("span", { class: "name" }, other), state, h("span", { class: "spring" }), cut);
+  });
+  return h("section", { class: "card", "aria-label": tag },
+    h("div", { class: "row" }, h("h2", { class: "name" }, tag), h("span", { class: "quiet spring" }, "Gateway"), button("Faceplate", () => openFaceplate(tag))), rows);
+}
+
 export function devicesView() {
   const view = h("section", { class: "scroll cards padded", tabindex: 0, "aria-label": "Device health", "data-empty": "The project has no devices." });
-  on("layout", () => view.replaceChildren(...run.layout.blocks.filter(({ type }) => type === "Device").map(card)));
+  const ofType = (/** @type {string} */ kind) => run.layout.blocks.filter(({ type }) => type === kind);
+  on("layout", () => view.replaceChildren(...ofType("Device").map(card), ...ofType("Gateway").map(gatewayCard)));
   return view;
 }
