@@ -53,7 +53,7 @@ func shapes() map[string]shape {
 		"recorder":     {"operating.md", "recorder: {@}", nil},
 		"scada":        {"api.md", "scada: {@}", map[string]object{"points": mapOf("scada-point")}},
 		"cluster":      {"cluster.md", "cluster: {gateways: {G: {}}, @}", map[string]object{"gateways": mapOf("gateway")}},
-		"gateway":      {"cluster.md", "cluster: {gateways: {G: {@}}}", map[string]object{"scada": ref("scada")}},
+		"gateway":      {"cluster.md", "cluster: {gateways: {G: {@}}}", map[string]object{"scada": ref("scada"), "runs": {}}},
 		"scada-point":  {"api.md", "blocks: {B: {type: AI}}\nscada: {points: {B.OUT: {address: 0, @}}}", nil},
 		"simulation":   {"project.md", "simulation: {@}", map[string]object{"models": mapOf("block"), "points": {"additionalProperties": orMap("feed")}}},
 		"feed":         {"project.md", "blocks: {B: {type: AI}}\nsimulation: {points: {B.IN: {from: B.OUT, @}}}", nil},

@@ -55,6 +55,26 @@ func TestTheAirHandlerPassesWithEveryMake(t *testing.T) {
 	}
 }
 
+func TestTheColumnRunsWithItsSequenceOnAnotherGateway(t *testing.T) {
+	dir := t.TempDir()
+	if err := examples.Copy("distillation", dir); err != nil {
+		t.Fatal(err)
+	}
+	edit(t, dir+"/ffb.yaml", "\ndevices:", `
+cluster:
+  gateways:
+    Field: {allow: {Panel: [FeedFC, SteamFC, RefluxFC, PotLC, DrumLC]}}
+    Panel: {runs: [Column, Checks, "*TC"]}
+devices:`)
+	p, err := project.Load(dir, project.Options{Purpose: project.DryRun})
+	if err == nil {
+		err = playground.Test(t.Context(), p, playground.TestOptions{Run: "from cold", Results: t.Output()})
+	}
+	if err != nil {
+		t.Error(err)
+	}
+}
+
 // The model is credible only if mistakes show in it.
 func TestTheColumnShowsMistakes(t *testing.T) {
 	for _, c := range []struct{ mistake, file, right, wrong, shows string }{

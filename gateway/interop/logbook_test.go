@@ -90,13 +90,11 @@ func (l *logbook) log(address int) []write {
 	return slices.DeleteFunc(slices.Clone(l.writes), func(w write) bool { return address >= 0 && w.address != address })
 }
 
-// awaitWrites waits for some more to an address, and returns the last.
-func (l *logbook) awaitWrites(address, count int) (last write) {
+// awaitWrites waits for some more to an address.
+func (l *logbook) awaitWrites(address, count int) {
 	l.Helper()
 	before := len(l.log(address))
 	eventually(l.TB, "the device is written", func() bool { return len(l.log(address)) >= before+count })
-	all := l.log(address)
-	return all[len(all)-1]
 }
 
 // turns fails if a connection writes again after another has. It returns the masters in the order in which they wrote.

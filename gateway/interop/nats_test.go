@@ -173,7 +173,7 @@ func (k *cable) carry(to io.WriteCloser, from io.Reader) {
 	for buffer := make([]byte, 1<<16); ; {
 		n, err := from.Read(buffer)
 		k.RLock()
-		k.RUnlock() //nolint:gocritic,staticcheck // it only waits for the cut to end
+		k.RUnlock() //nolint:staticcheck // it only waits for the cut to end
 		if _, failure := to.Write(buffer[:n]); err != nil || failure != nil {
 			return
 		}

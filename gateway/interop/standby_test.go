@@ -323,6 +323,26 @@ func TestClusterAStandbyWithAnotherProjectRefuses(t *testing.T) {
 	expect(t, standby.ffb("status"), "the standby;")
 }
 
+// Both reach the one node that is left, where no lease can be renewed.
+func TestClusterAPairRidesOutAnElectionAndNoMore(t *testing.T) {
+	t.Parallel()
+	servers, device, dir := startNATS(t, 3, ""), &logbook{TB: t}, saved(t, rampProject)
+	put(t, dir+"/rise.ffb", rampSequence)
+	survivor := *servers
+	survivor.places = servers.places[:1]
+	active, standby := inStep(survivor.member("a", ffb(t), dir, device), survivor.member("b", ffb(t), dir, device))
+	device.awaitWrites(0, 20)
+	servers.nodes[1].kill()
+	servers.nodes[2].kill()
+	device.awaitWrites(0, 100) // which outlast the lease
+	active.until("status", "the standby;")
+	expect(t, standby.ffb("status"), "the standby;")
+	servers.start(1)
+	inStep(active, standby)
+	device.awaitWrites(0, 5)
+	turns(t, device.log(0))
+}
+
 // BenchmarkTakeover gives the longest silence at the device, which is written every 50 ms, after each kind of failure.
 func BenchmarkTakeover(b *testing.B) {
 	servers, device, _, active, standby := rampingPair(b, "")

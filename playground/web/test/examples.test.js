@@ -33,3 +33,18 @@ test("a shutdown is reset from its faceplate", async (t) => {
   await user.press("Reset", user.part("Faceplate"));
   await until(user.part("Faceplate"), "TRIPPED_D0");
 });
+
+test("a link between two gateways is cut and mended", async (t) => {
+  const user = await open(t, (await folder(t).start("playground", "--listen", "0")).url);
+  await user.page.getByLabel("Open an example").selectOption("esd");
+  await until(() => user.page.title(), "esd");
+  await user.press("Run");
+  await user.view("Devices");
+  const field = user.page.getByRole("region", { name: "Field", exact: true });
+  await until(field, /LogicHeard/);
+  await user.press("Cut the link to Logic", field);
+  await until(field, /LogicNot heard.*FireHeard/s);
+  await user.look("gateways");
+  await user.press("Mend the link to Logic", field);
+  await until(field, "Back, and not reset");
+});

@@ -67,12 +67,12 @@ func ReadSettings(f config.Fields) Settings {
 		if s.servers = append(s.servers, item.String("")); strings.Contains(item.String(""), "${") {
 			continue
 		}
-		urls, err := parseServers(item.String(""))
-		if errors.Is(err, errLoginInURL) { // at the section, for its own line would show the secret
-			item.Findings().Errorf(f.KeyPos(), "line %d: %v", item.Pos().Line(), err)
-		} else if err != nil {
+		switch urls, err := parseServers(item.String("")); {
+		case errors.Is(err, errLoginInURL): // at the start of the file, for its own line would show the secret
+			item.Findings().Errorf(item.Pos().File.At(1, 1), "on line %d, %v", item.Pos().Line(), err)
+		case err != nil:
 			item.Errorf("%v", err)
-		} else if !s.secure && slices.ContainsFunc(urls, isExposed) {
+		case !s.secure && slices.ContainsFunc(urls, isExposed):
 			item.Warnf("whoever reaches this network can read and forge the plant's values; use tls://, and a login")
 		}
 	}

@@ -140,13 +140,16 @@ func (p *Pair) read(ctx context.Context) (r record, revision uint64, err error) 
 	} else if err != nil {
 		return r, 0, err
 	}
-	if json.Unmarshal(entry.Value(), &r) != nil || r.Version != formatVersion {
-		return r, 0, errFormat
-	}
-	return r, entry.Revision(), nil
+	r, err = decodeRecord(entry.Value())
+	return r, entry.Revision(), err
 }
 
-var errFormat = errors.New("it is not in this release's format, so give both processes the same ffb")
+func decodeRecord(data []byte) (r record, err error) {
+	if json.Unmarshal(data, &r) != nil || r.Version != formatVersion {
+		return record{}, errors.New("it is not in this release's format, so give both processes the same ffb")
+	}
+	return r, nil
+}
 
 func (p *Pair) swap(ctx context.Context, r record, revision uint64) (uint64, error) {
 	ctx, cancel := context.WithTimeout(ctx, p.lease/4)

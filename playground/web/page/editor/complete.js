@@ -6,7 +6,8 @@ import { constants, declarations, kindOf, operators, scenarioStatements, scenari
 /** @typedef {{from: number, options: Option[]}} Completion */
 
 const projectKeys = `version description period devices blocks simulation restart recorder containers scada models points protocol url unit poll timeout
-  profile map table address register type order scale bias units access safe source block mode channel params links from`.split(/\s+/);
+  profile map table address register type order scale bias units access safe source block mode channel params links from
+  include templates extend trips tags matrix cluster servers gateways runs standby allow stale lease`.split(/\s+/);
 
 /** @param {string[]} labels @param {string} [detail] @returns {Option[]} */
 const options = (labels, detail) => labels.map((label) => ({ label, detail }));
