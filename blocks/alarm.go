@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"iter"
+	"math"
 	"time"
 )
 
@@ -16,12 +17,16 @@ const (
 // An Alarm is one condition of a block that an operator should know about.
 type Alarm struct {
 	active, unacked bool
-	priority        int
+	priority        int16
+	index           int32 // among its block's, whose names the type holds
+	owner           *Base
 	since           time.Duration
 	message         string
-	name, step      string
-	owner           *Base
 }
+
+type alarmName struct{ name, step string }
+
+func (a *Alarm) names() alarmName { return a.owner.kind.alarms[a.index] }
 
 // Raise makes the alarm active, unless it is already. Test [Alarm.Active]
 // before building a message, so that a standing alarm allocates nothing.
@@ -30,7 +35,7 @@ func (a *Alarm) Raise(c *Cycle, priority int, message string) {
 		return
 	}
 	a.count(-1)
-	a.active, a.priority, a.message, a.since = true, priority, message, c.Now
+	a.active, a.priority, a.message, a.since = true, int16(min(priority, math.MaxInt16)), message, c.Now
 	a.unacked = a.unacked || priority >= PriorityAdvisory
 	a.count(+1)
 	a.report(c, EventAlarm)
@@ -79,12 +84,14 @@ func (a *Alarm) count(sign float64) {
 
 func (a *Alarm) report(c *Cycle, kind EventKind) {
 	if a.priority >= PriorityNotice {
-		c.Emit(Event{Tag: a.owner.tag, Kind: kind, Step: a.step, Message: a.message, Priority: a.priority})
+		e := a.Event()
+		e.Kind = kind
+		c.Emit(e)
 	}
 }
 
 // Name returns the name that the alarm was declared under.
-func (a *Alarm) Name() string { return a.name }
+func (a *Alarm) Name() string { return a.names().name }
 
 // Active reports whether the condition stands.
 func (a *Alarm) Active() bool { return a.active }
@@ -94,7 +101,7 @@ func (a *Alarm) Unacknowledged() bool { return a.unacked }
 
 // Event describes the alarm as it was last raised.
 func (a *Alarm) Event() Event {
-	return Event{Time: a.since, Tag: a.owner.tag, Kind: EventAlarm, Step: a.step, Message: a.message, Priority: a.priority}
+	return Event{Time: a.since, Tag: a.owner.tag, Kind: EventAlarm, Step: a.names().step, Message: a.message, Priority: int(a.priority)}
 }
 
 // Alarms yields the block's alarms that are active or unacknowledged.

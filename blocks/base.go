@@ -37,6 +37,7 @@ type Base struct {
 	activeAlarms, unackedAlarms         Value
 
 	mode, normal, revision, strategy, alertKey, grantDeny, description Value
+	failure                                                            Alarm
 	descriptionText                                                    string
 
 	tag       string
@@ -71,6 +72,7 @@ func (b *Base) declare(t *Table) {
 	t.Param(&b.activeAlarms, Param{Name: "ALARM_SUM.CURRENT", Class: Variable, Doc: "How many alarms of priority 3 or more are active."})
 	t.Param(&b.unackedAlarms, Param{Name: "ALARM_SUM.UNACKNOWLEDGED", Class: Variable, Write: AnyMode,
 		Doc: "How many of them, active or past, wait to be acknowledged. Write 0 to acknowledge all."})
+	t.Alarm(&b.failure, "BLOCK.FAILED", "")
 	b.universal = len(b.values)
 }
 
@@ -146,9 +148,10 @@ func (b *Base) SetErrors(e Errors) {
 
 // Slots returns every parameter, in the order declared.
 func (b *Base) Slots() []Slot {
-	slots := make([]Slot, len(b.values))
-	for i := range slots {
-		slots[i] = Slot{b, i}
+	// It is inlined, so a caller that keeps none of a usual block's allocates nothing.
+	slots := make([]Slot, 0, 128)
+	for i := range b.values {
+		slots = append(slots, Slot{b, i})
 	}
 	return slots
 }
@@ -197,10 +200,12 @@ func (b *Base) acceptUniversal(v *Value, n float64) (float64, error) {
 }
 
 // wroteUniversal is Wrote for Base's own parameters.
-func (b *Base) wroteUniversal(v *Value, by Origin) {
+func (b *Base) wroteUniversal(c *Cycle, v *Value, by Origin) {
 	switch v {
 	case &b.mode, &b.target:
-		b.target.Num, b.mode.Num = v.Num, b.actual.Num
+		if b.target.Num, b.mode.Num = v.Num, b.actual.Num; b.Target() != OOS {
+			b.failure.Clear(c)
+		}
 		if by == FromProject {
 			b.configureMode(b.Target())
 		}

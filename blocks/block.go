@@ -53,6 +53,8 @@ type Type struct {
 
 	once    sync.Once
 	params  []Param
+	alarms  []alarmName
+	texts   int
 	index   map[string]int
 	layouts sync.Map // of saved state, by hash
 }
@@ -69,7 +71,7 @@ func (t *Type) New(tag string) Block {
 	base := block.Common()
 	base.tag, base.kind, base.self = tag, t, block
 	t.once.Do(func() { t.describe(block) })
-	base.values, base.texts, base.alarms = make([]*Value, 0, len(t.params)), nil, nil
+	base.values, base.texts, base.alarms = make([]*Value, 0, len(t.params)), make([]textParam, 0, t.texts), make([]*Alarm, 0, len(t.alarms))
 	table := &Table{base: base}
 	base.declare(table)
 	block.Declare(table)
@@ -80,10 +82,10 @@ func (t *Type) New(tag string) Block {
 
 // describe records the parameters that all blocks of the type will share.
 func (t *Type) describe(block Block) {
-	table := &Table{base: block.Common(), described: &t.params}
+	table := &Table{base: block.Common(), described: t}
 	block.Common().declare(table)
 	block.Declare(table)
-	t.index = make(map[string]int, len(t.params))
+	t.texts, t.index = len(block.Common().texts), make(map[string]int, len(t.params))
 	// The block's own names come last and win, so a new universal parameter breaks no program.
 	for i, p := range t.params {
 		t.index[source.Key(p.Name)] = i
@@ -93,7 +95,7 @@ func (t *Type) describe(block Block) {
 // A Table collects what a block declares.
 type Table struct {
 	base      *Base
-	described *[]Param
+	described *Type // while its first block is declared
 }
 
 // Param declares the parameter that v holds, and gives v its starting value.
@@ -107,7 +109,7 @@ func (t *Table) Param(v *Value, p Param) {
 	}
 	t.base.values = append(t.base.values, v)
 	if t.described != nil {
-		*t.described = append(*t.described, p)
+		t.described.params = append(t.described.params, p)
 	}
 }
 
@@ -125,6 +127,8 @@ type textParam struct {
 
 // Alarm declares an alarm under a name that is unique in the block. step may be empty.
 func (t *Table) Alarm(a *Alarm, name, step string) {
-	*a = Alarm{owner: t.base, name: name, step: step}
-	t.base.alarms = append(t.base.alarms, a)
+	*a = Alarm{owner: t.base, index: int32(len(t.base.alarms))}
+	if t.base.alarms = append(t.base.alarms, a); t.described != nil {
+		t.described.alarms = append(t.described.alarms, alarmName{name, step})
+	}
 }

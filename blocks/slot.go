@@ -2,8 +2,8 @@ package blocks
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
+	"unicode"
 )
 
 // A Slot is one parameter of one block, found by name at load. Slots can be compared.
@@ -28,11 +28,18 @@ func (s Slot) Is(v *Value) bool { return s.owner.values[s.index] == v }
 // String gives Tag.PARAM.
 func (s Slot) String() string { return s.owner.tag + "." + s.Param().Name }
 
-var plainTag = regexp.MustCompile(`^[\pL_][\pL\d_]*$`)
+func isPlain(tag string) bool {
+	for i, r := range tag {
+		if !unicode.IsLetter(r) && r != '_' && (i == 0 || r < '0' || r > '9') {
+			return false
+		}
+	}
+	return tag != ""
+}
 
 // Path gives Tag.PARAM as the language writes it, with quotes around a tag like 'PC-100'.
 func (s Slot) Path() string {
-	if plainTag.MatchString(s.owner.tag) {
+	if isPlain(s.owner.tag) {
 		return s.String()
 	}
 	return "'" + s.owner.tag + "'." + s.Param().Name

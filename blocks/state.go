@@ -119,10 +119,12 @@ func (s *State) visitAlarms(b *Base) {
 			s.values = appendText(appendInt(appendInt(s.values, int64(a.priority)), int64(a.since)), a.message)
 			continue
 		}
-		alarm := s.Under("alarm").Under(a.name)
+		alarm := s.Under("alarm").Under(a.Name())
 		alarm.Keep("active", &a.active)
 		alarm.Keep("unacknowledged", &a.unacked)
-		alarm.Keep("priority", &a.priority)
+		priority := int(a.priority)
+		alarm.Keep("priority", &priority)
+		a.priority = int16(priority)
 		alarm.Keep("since", &a.since)
 		alarm.Keep("message", &a.message)
 	}

@@ -68,7 +68,8 @@ func (s Slot) refusal(reason error) error { return fmt.Errorf("cannot write %s: 
 
 // Check applies the rules of Write without writing, and returns the number
 // that would be stored: a limit or a device's resolution may change it.
-func (s Slot) Check(w Write) (float64, error) {
+func (s Slot) Check(w Write) (_ float64, err error) {
+	defer s.contain(nil, &err)
 	if err := s.Writable(); err != nil {
 		return 0, err
 	}
@@ -108,6 +109,7 @@ func (s Slot) check(w Write) (float64, error) {
 // access, links, GRANT_DENY, mode, status and range, and then asks the block.
 // Only an input takes a Bad value, which keeps its number.
 func (s Slot) Write(c *Cycle, w Write) (ticket Ticket, err error) {
+	defer s.contain(c, &err)
 	if w.Num, err = s.Check(w); err != nil {
 		return 0, err
 	}
@@ -124,7 +126,7 @@ func (s Slot) Write(c *Cycle, w Write) (ticket Ticket, err error) {
 	}
 	s.journal(c, w)
 	if s.Index() < 0 {
-		s.owner.wroteUniversal(s.owner.values[s.index], w.By)
+		s.owner.wroteUniversal(c, s.owner.values[s.index], w.By)
 	}
 	s.owner.self.Wrote(c, s, old, w.By)
 	return 0, nil

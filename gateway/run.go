@@ -14,6 +14,7 @@ import (
 	"log/slog"
 	"net/http"
 	"os"
+	"runtime/debug"
 	"time"
 
 	"github.com/flexblock/ffb/gateway/internal/api"
@@ -82,7 +83,9 @@ func Run(ctx context.Context, p *project.Project, options Options) (err error) {
 	}
 	defer func() { err = errors.Join(err, kept.Close()) }()
 	h := host.New(p, kept, log)
-	h.Fresh = options.Fresh
+	if h.Fresh = options.Fresh; len(p.Control.Blocks()) > 1000 {
+		go debug.FreeOSMemory() // loading leaves more behind than the blocks take, and a steady run may never collect it
+	}
 	if options.API != nil {
 		var page func(api.Window) http.Handler
 		if options.Page != nil {

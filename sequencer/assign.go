@@ -70,7 +70,14 @@ func (c *compiler) assign(e *lang.Expr) func() int {
 	}
 	evaluate := c.number(e.Args[1])
 	if decl.Type == lang.Analog {
-		return func() int { a.store(evaluate()); return 1 }
+		return func() int {
+			if v := evaluate(); v.Status.IsGood() {
+				a.target.set(blocks.Good(v.Num))
+			} else {
+				a.store(v)
+			}
+			return 1
+		}
 	}
 	return func() int { a.store(fit(evaluate(), decl.Type)); return 1 }
 }

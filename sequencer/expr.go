@@ -58,19 +58,35 @@ func (c *compiler) number(e *lang.Expr) evaluator {
 		}
 		return func() blocks.Value { return *state }
 	case lang.Param:
-		return c.slot(e).Reader().Value
+		reader := c.slot(e).Reader()
+		return func() blocks.Value { return reader.Value() } // a method value would cost a second call
 	case lang.Operator:
 		return c.operator(e)
 	}
 	return c.call(e)
 }
 
-func (c *compiler) numbers(args []*lang.Expr) []evaluator {
-	all := make([]evaluator, len(args))
-	for i, arg := range args {
-		all[i] = c.number(arg)
+// An operand is read in place if it is a constant or a name, as half of all are. That saves a call.
+type operand struct {
+	place    *blocks.Value
+	evaluate evaluator
+}
+
+func (o *operand) get() blocks.Value {
+	if o.place != nil {
+		return *o.place
 	}
-	return all
+	return o.evaluate()
+}
+
+func (c *compiler) operand(e *lang.Expr) operand {
+	switch {
+	case e.Kind == lang.Number:
+		return operand{place: new(blocks.Good(e.Num))}
+	case e.Kind == lang.Local && e.Type != lang.Text && !c.isAssigned(c.variables[e.Decl]):
+		return operand{place: &c.variables[e.Decl].Value}
+	}
+	return operand{evaluate: c.number(e)}
 }
 
 // wouldLatch reports whether reading a step's Bad mark here could be what keeps the mark there.
@@ -136,45 +152,51 @@ func (c *compiler) operator(e *lang.Expr) evaluator {
 			return truth(strings.EqualFold(a, b) == equal, min(aStatus, bStatus))
 		}
 	case e.Name == "NOT":
-		x := c.number(e.Args[0])
-		return func() blocks.Value { v := x(); return truth(v.Num <= 0, v.Status) }
+		x := c.operand(e.Args[0])
+		return func() blocks.Value { v := x.get(); return truth(v.Num <= 0, v.Status) }
 	case len(e.Args) == 1:
 		x := c.number(e.Args[0])
 		return func() blocks.Value { v := x(); return blocks.Value{Num: -v.Num, Status: v.Status} }
 	}
-	return binary(e.Name, c.number(e.Args[0]), c.number(e.Args[1]))
+	return binary(e.Name, c.operand(e.Args[0]), c.operand(e.Args[1]))
 }
 
 // binary spells each operator out, because a call through a table of functions would double its cost.
-func binary(operator string, x, y evaluator) evaluator {
+func binary(operator string, x, y operand) evaluator {
 	switch operator {
 	case "+":
-		return func() blocks.Value { a, b := x(), y(); return result(a.Num+b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return result(a.Num+b.Num, min(a.Status, b.Status)) }
 	case "-":
-		return func() blocks.Value { a, b := x(), y(); return result(a.Num-b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return result(a.Num-b.Num, min(a.Status, b.Status)) }
 	case "*":
-		return func() blocks.Value { a, b := x(), y(); return result(a.Num*b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return result(a.Num*b.Num, min(a.Status, b.Status)) }
 	case "/":
-		return func() blocks.Value { a, b := x(), y(); return result(a.Num/b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return result(a.Num/b.Num, min(a.Status, b.Status)) }
 	case "%":
-		return func() blocks.Value { a, b := x(), y(); return result(math.Mod(a.Num, b.Num), min(a.Status, b.Status)) }
+		return func() blocks.Value {
+			a, b := x.get(), y.get()
+			return result(math.Mod(a.Num, b.Num), min(a.Status, b.Status))
+		}
 	case "^":
-		return func() blocks.Value { a, b := x(), y(); return result(math.Pow(a.Num, b.Num), min(a.Status, b.Status)) }
+		return func() blocks.Value {
+			a, b := x.get(), y.get()
+			return result(math.Pow(a.Num, b.Num), min(a.Status, b.Status))
+		}
 	case "<":
-		return func() blocks.Value { a, b := x(), y(); return truth(a.Num < b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return truth(a.Num < b.Num, min(a.Status, b.Status)) }
 	case "<=":
-		return func() blocks.Value { a, b := x(), y(); return truth(a.Num <= b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return truth(a.Num <= b.Num, min(a.Status, b.Status)) }
 	case ">":
-		return func() blocks.Value { a, b := x(), y(); return truth(a.Num > b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return truth(a.Num > b.Num, min(a.Status, b.Status)) }
 	case ">=":
-		return func() blocks.Value { a, b := x(), y(); return truth(a.Num >= b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return truth(a.Num >= b.Num, min(a.Status, b.Status)) }
 	case "==":
-		return func() blocks.Value { a, b := x(), y(); return truth(a.Num == b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return truth(a.Num == b.Num, min(a.Status, b.Status)) }
 	case "!=":
-		return func() blocks.Value { a, b := x(), y(); return truth(a.Num != b.Num, min(a.Status, b.Status)) }
+		return func() blocks.Value { a, b := x.get(), y.get(); return truth(a.Num != b.Num, min(a.Status, b.Status)) }
 	}
 	return func() blocks.Value { // XOR
-		a, b := x(), y()
+		a, b := x.get(), y.get()
 		return truth(a.Num > 0 != (b.Num > 0), min(a.Status, b.Status))
 	}
 }

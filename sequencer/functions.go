@@ -82,8 +82,14 @@ func (c *compiler) call(e *lang.Expr) evaluator {
 	if f := statusFunctions[e.Name]; f != nil {
 		literal := *c
 		literal.assigned = nil // these see the real status, even of the name being assigned
-		x := literal.number(e.Args[0])
-		return func() blocks.Value { return blocks.Good(f(x())) }
+		x := literal.operand(e.Args[0])
+		switch e.Name { // the two that guard most conditions
+		case "good":
+			return func() blocks.Value { return blocks.Bool(x.get().Status.IsGood()) }
+		case "bad":
+			return func() blocks.Value { return blocks.Bool(!x.get().Usable()) }
+		}
+		return func() blocks.Value { return blocks.Good(f(x.get())) }
 	}
 	if f := formulas[e.Name]; f != nil {
 		args := c.arguments(e)
@@ -170,15 +176,15 @@ type arguments struct {
 }
 
 type argument struct {
-	index    int
-	evaluate evaluator
+	index int
+	operand
 }
 
 func (c *compiler) arguments(e *lang.Expr) *arguments {
 	a := &arguments{values: make([]float64, len(e.Args))}
 	for i, arg := range e.Args {
 		if a.values[i] = arg.Num; arg.Kind != lang.Number {
-			a.variable = append(a.variable, argument{i, c.number(arg)})
+			a.variable = append(a.variable, argument{i, c.operand(arg)})
 		}
 	}
 	return a
@@ -187,8 +193,9 @@ func (c *compiler) arguments(e *lang.Expr) *arguments {
 // evaluate returns the numbers, which last until the next call, and the worst status.
 func (a *arguments) evaluate() ([]float64, blocks.Status) {
 	status := blocks.GoodNonCascade
-	for _, arg := range a.variable {
-		v := arg.evaluate()
+	for i := range a.variable {
+		arg := &a.variable[i]
+		v := arg.get()
 		a.values[arg.index], status = v.Num, min(status, v.Status)
 	}
 	return a.values, status

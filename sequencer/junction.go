@@ -10,11 +10,14 @@ import (
 // junction compiles a chain of ANDs or of ORs. Every operand is evaluated, and
 // a usable one with the deciding truth (FALSE for AND) gives its own status.
 func (c *compiler) junction(e *lang.Expr) evaluator {
-	operands, deciding := c.numbers(e.Args), e.Name == "OR"
+	operands, deciding := make([]operand, len(e.Args)), e.Name == "OR"
+	for i, arg := range e.Args {
+		operands[i] = c.operand(arg)
+	}
 	general := func() blocks.Value {
 		worst, decider, decided := blocks.GoodNonCascade, blocks.Bad, false
-		for _, operand := range operands {
-			v := operand()
+		for i := range operands {
+			v := operands[i].get()
 			worst = min(worst, v.Status)
 			if v.Num > 0 == deciding {
 				decider, decided = max(decider, v.Status), true

@@ -66,13 +66,25 @@ func (l *list) run() bool {
 
 // evaluate runs a condition, and reports whether it has come to its value. Until then the value is Bad.
 func (l *list) evaluate() (v blocks.Value, done bool) {
-	if done = l.resume(); done {
-		v = l.value()
-		if done = !l.suspendIfFailed(); !done {
-			v.Status = blocks.Bad
-		} else if !v.Usable() {
-			l.undecided(l.valueExpr)
+	if len(l.code) == 0 && l.failure == "" && l.doubt == nil && l.passDoubt == nil { // as most are, and stay
+		if v = l.value(); v.Usable() && !l.hasFailed {
+			l.stopped = false
+			return v, true
 		}
+		return l.judge(v)
+	}
+	if done = l.resume(); !done {
+		l.conclude(false)
+		return v, false
+	}
+	return l.judge(l.value())
+}
+
+func (l *list) judge(v blocks.Value) (_ blocks.Value, done bool) {
+	if done = !l.suspendIfFailed(); !done {
+		v.Status = blocks.Bad
+	} else if !v.Usable() {
+		l.undecided(l.valueExpr)
 	}
 	l.conclude(done)
 	return v, done

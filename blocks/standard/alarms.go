@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"strings"
+	"sync"
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/lang/source"
@@ -51,6 +52,12 @@ func (a *blockAlarm) declare(t *blocks.Table, when string) {
 
 // watch keeps the alarm in step with trouble, which is empty if there is none.
 func (a *blockAlarm) watch(c *blocks.Cycle, trouble string) {
+	if trouble != "" || a.Active() {
+		a.follow(c, trouble)
+	}
+}
+
+func (a *blockAlarm) follow(c *blocks.Cycle, trouble string) {
 	if a.Active() && a.Event().Message != trouble {
 		a.due(c, false)
 	}
@@ -65,28 +72,36 @@ func failed(v blocks.Value) bool { return !v.Usable() && v.Status.Substatus() !=
 // A limitAlarm watches one side of an analog value.
 type limitAlarm struct {
 	limit blocks.Value
-	side  float64 // 1 for a high limit, -1 for a low one
 	alarm
+	*limitNames
+}
+
+// limitNames are shared by all blocks, which keeps a large project's cycle in the processor's cache.
+type limitNames struct {
+	side          float64 // 1 for a high limit, -1 for a low one
 	name, subject string
 }
+
+var sharedLimitNames sync.Map
 
 // declare takes the limit's name, and its side from its default, which is infinite.
 func (a *limitAlarm) declare(t *blocks.Table, limit blocks.Param, subject string, priority float64) {
 	name, verb := limit.Name, "above"
-	if a.side = math.Copysign(1, limit.Default); a.side < 0 {
+	own := limitNames{math.Copysign(1, limit.Default), name + "_LIM", subject}
+	shared, _ := sharedLimitNames.LoadOrStore(own, &own)
+	if a.limitNames = shared.(*limitNames); a.side < 0 {
 		verb = "below"
 	}
-	a.name, a.subject = name+"_LIM", subject
 	limit.Name, limit.Write, limit.Doc = a.name, blocks.AnyMode, "The limit of "+name+"_ALM."
 	t.Param(&a.limit, limit)
 	a.alarm.declare(t, name, priority, "1 while "+subject+" is at or "+verb+" "+a.name+".")
 }
 
+// isIdle is true of most, and is inlined.
+func (a *limitAlarm) isIdle() bool { return !a.limit.Usable() && !a.Active() }
+
 // watch leaves the alarm as it is while v is Bad, for nothing then shows that the danger has passed.
 func (a *limitAlarm) watch(c *blocks.Cycle, v blocks.Value, hysteresis float64) {
-	if !a.limit.Usable() && !a.Active() {
-		return
-	}
 	past := a.side * (v.Num - a.limit.Num)
 	condition := a.Active() && (!v.Usable() || past >= -hysteresis) || v.Usable() && past >= 0
 	if a.due(c, condition) {
@@ -112,9 +127,10 @@ func (l *levelAlarms) declare(t *blocks.Table, subject string) {
 func (l *levelAlarms) band(s *scale) float64 { return l.hysteresis.Num * math.Abs(s.span()) / 100 }
 
 func (l *levelAlarms) watch(c *blocks.Cycle, v blocks.Value, s *scale) {
-	band := l.band(s)
 	for i := range l.limits {
-		l.limits[i].watch(c, v, band)
+		if a := &l.limits[i]; !a.isIdle() {
+			a.watch(c, v, l.band(s))
+		}
 	}
 }
 

@@ -223,7 +223,7 @@ func (b *pid) watch(c *blocks.Cycle, back blocks.Value) {
 	if b.bypassed() { // the setpoint is then an output
 		b.deviationHigh.due(c, false)
 		b.deviationLow.due(c, false)
-	} else {
+	} else if !b.deviationHigh.isIdle() || !b.deviationLow.isIdle() {
 		deviation, band := blocks.Value{Num: b.pv.Num - b.working.Num, Status: b.pv.Status}, b.alarms.band(&b.pvScale)
 		b.deviationHigh.watch(c, deviation, band)
 		b.deviationLow.watch(c, deviation, band)

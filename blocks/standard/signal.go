@@ -64,6 +64,8 @@ type filter struct {
 	time   blocks.Value
 	timeIn blocks.Value // which only a PID has
 	primed bool         // the output holds a real earlier value
+	// kept is exp(-ratio), which seldom changes and is dear to compute.
+	ratio, kept float64
 }
 
 func (f *filter) declare(t *blocks.Table) {
@@ -73,7 +75,10 @@ func (f *filter) declare(t *blocks.Table) {
 // apply moves out towards in. It starts afresh after a Bad value.
 func (f *filter) apply(c *blocks.Cycle, out *blocks.Value, in blocks.Value) {
 	if time := tuned(f.timeIn, f.time.Num); f.primed && time > 0 && in.Usable() {
-		in.Num += (out.Num - in.Num) * math.Exp(-c.Period.Seconds()/time)
+		if ratio := c.Period.Seconds() / time; ratio != f.ratio {
+			f.ratio, f.kept = ratio, math.Exp(-ratio)
+		}
+		in.Num += (out.Num - in.Num) * f.kept
 		in = checked(in)
 	}
 	update(out, in)

@@ -54,7 +54,12 @@ func (s *State) EncodeNames() []byte {
 
 // EncodeValues returns the rest of the state, but for the faults of a dry run.
 func (s *State) EncodeValues() []byte {
-	data := []byte{0}
+	size := 1
+	for _, n := range s.nodes {
+		_, values := n.block.Encode()
+		size += len(values) + 12
+	}
+	data := make([]byte, 1, size)
 	if s.started {
 		data[0] = 1
 	}

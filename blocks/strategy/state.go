@@ -27,18 +27,34 @@ type savedFault struct {
 	fault fault
 }
 
+type failure struct {
+	base  *blocks.Base
+	cause any
+}
+
+func (s *Strategy) try(n *node, f func()) {
+	defer func() {
+		if cause := recover(); cause != nil && !n.base.Failed() {
+			s.failures = append(s.failures, failure{n.base, cause})
+		}
+	}()
+	f()
+}
+
 // Save copies the state of every block.
 func (s *Strategy) Save() *State {
-	state := &State{nodes: make([]nodeState, len(s.nodes)), started: s.started}
-	for i, n := range s.nodes {
-		base := n.block.Common()
-		saved := nodeState{tag: base.Tag(), kind: base.Type().Name, block: blocks.Save(n.block), due: n.due}
+	state := &State{nodes: make([]nodeState, 0, len(s.nodes)), started: s.started}
+	for _, n := range s.nodes {
+		saved := nodeState{tag: n.base.Tag(), kind: n.base.Type().Name, due: n.due}
+		if s.try(n, func() { saved.block = blocks.Save(n.block) }); saved.block == nil {
+			continue
+		}
 		for _, f := range n.faults {
 			detached := *f
 			detached.slot = blocks.Slot{}
 			saved.faults = append(saved.faults, savedFault{f.slot.Param().Name, detached})
 		}
-		state.nodes[i] = saved
+		state.nodes = append(state.nodes, saved)
 	}
 	return state
 }
@@ -69,7 +85,7 @@ func (s *Strategy) Matches(state *State) iter.Seq2[blocks.Block, *blocks.State] 
 func (s *Strategy) Restore(state *State) {
 	matched := 0
 	for n, saved := range s.matches(state) {
-		saved.block.Restore(n.block)
+		s.try(n, func() { saved.block.Restore(n.block) })
 		n.settled, matched = state.started, matched+1
 		if n.due, n.faults = saved.due, nil; n.period == s.period {
 			n.due = 0 // it may have had a longer period

@@ -22,10 +22,12 @@ type Strategy struct {
 	broken   []Link
 	diverted map[Link]blocks.Slot
 	started  bool
+	failures []failure // in saving or restoring, for the next cycle to report
 }
 
 type node struct {
 	block   blocks.Block
+	base    *blocks.Base
 	copies  []valueCopy
 	period  time.Duration
 	due     time.Duration
@@ -53,7 +55,7 @@ func (s *Strategy) Add(b blocks.Block, period time.Duration) error {
 	if period < s.period || period%s.period != 0 {
 		return fmt.Errorf("the period of %s, %s, is not a multiple of the project's, %s", tag, period, s.period)
 	}
-	n := &node{block: b, period: period, index: len(s.nodes)}
+	n := &node{block: b, base: b.Common(), period: period, index: len(s.nodes)}
 	s.nodes, s.byTag[source.Key(tag)], s.order = append(s.nodes, n), n, nil
 	return nil
 }
@@ -88,34 +90,53 @@ func (s *Strategy) nodeOf(slot blocks.Slot) *node {
 const settlingPasses = 12
 
 // Execute runs one macrocycle at c.Now. The first call settles the blocks beforehand.
+// A block that panics is taken out of service, and the rest run on.
 func (s *Strategy) Execute(c *blocks.Cycle) {
 	if s.order == nil {
 		s.sort()
 	}
-	if !s.started {
-		s.settle(c)
+	for _, f := range s.failures {
+		f.base.Fail(c, f.cause)
 	}
-	for _, n := range s.order {
-		if c.Now >= n.due {
+	if s.failures = nil; !s.started {
+		c.Settling = true
+		for range settlingPasses {
+			s.pass(c)
+		}
+		c.Settling, s.started = false, true
+	}
+	s.pass(c)
+	c.Period = s.period
+}
+
+func (s *Strategy) pass(c *blocks.Cycle) {
+	for at := 0; at < len(s.order); {
+		at = s.passFrom(c, at) + 1
+	}
+}
+
+// passFrom returns where it has ended: after the last block, or at one that has panicked.
+func (s *Strategy) passFrom(c *blocks.Cycle, first int) (at int) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			s.order[at].base.Fail(c, cause)
+		}
+	}()
+	for at = first; at < len(s.order); at++ {
+		switch n := s.order[at]; {
+		case n.base.Failed():
+		case c.Settling:
+			if !n.settled && n.base.Type().Settles {
+				n.execute(c)
+			}
+		case c.Now >= n.due:
 			if n.period != s.period {
 				n.due = c.Now - c.Now%n.period + n.period
 			}
 			n.execute(c)
 		}
 	}
-	c.Period = s.period
-}
-
-func (s *Strategy) settle(c *blocks.Cycle) {
-	c.Settling = true
-	for range settlingPasses {
-		for _, n := range s.order {
-			if !n.settled && n.block.Common().Type().Settles {
-				n.execute(c)
-			}
-		}
-	}
-	c.Settling, s.started = false, true
+	return at
 }
 
 func (n *node) execute(c *blocks.Cycle) {

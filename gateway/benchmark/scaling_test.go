@@ -39,7 +39,7 @@ func BenchmarkScaling(b *testing.B) {
 		{"steps/fmt", 1000, steps, []string{"fmt"}},
 		{"points/sim", 3000, points, []string{"sim", "--for", "10s"}},
 		{"points/check", 3000, points, []string{"check"}},
-		{"map", 3000, with("map.csv", "name,table,address,type\n", func(i int) string { return fmt.Sprintf("Flow %d,input,%d,float32\n", i, 2*i) }), []string{"map", "map.csv"}},
+		{"map", 3000, with("map.csv", "name,table,address,type\n", func(i int) string { return fmt.Sprintf("Flow %d,input,%d,float32\n", i, 2*i) }), []string{"map", "map.csv", "--addresses", "zero-based"}},
 		{"scenario", 5000, with("a.scenario", "", func(i int) string { return fmt.Sprintf("set Long.Level = %d\nexpect Long.Level >= 0\n", i) }), []string{"test"}},
 		{"inputs", 50_000, with("in.csv", "time,Long.Level\n", func(i int) string { return fmt.Sprintf("%d.%d,0\n", i/10, i%10) }), []string{"sim", "--inputs", "in.csv", "--watch", "Long.Valve"}},
 	} {

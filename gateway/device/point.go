@@ -23,14 +23,16 @@ type point struct {
 	trips      []blocks.Value
 	obeyedAt   time.Duration
 
-	sent            blocks.Value // the latest command; Bad if the device may not hold it
-	sentText        string
-	sentAt          time.Duration
-	issued, settled int    // tickets
-	queued          bool   // in the block's outbox
-	failure         string // of the command that settled last
-	misfit          string // why the link's value cannot be sent
-	misfitNum       float64
+	sent             blocks.Value // the latest command; Bad if the device may not hold it
+	sentText         string
+	sentAt           time.Duration
+	issued, settled  int    // tickets
+	queued           bool   // in the block's outbox
+	failure          string // of the command that settled last
+	misfit           string // why the link's value cannot be sent
+	misfitNum        float64
+	fits             bool
+	fitsFrom, fitsAs float64
 
 	alarm blocks.Alarm
 }
@@ -133,7 +135,9 @@ func (p *point) fitDemand() (float64, bool) {
 	if p.misfit != "" && n == p.misfitNum {
 		return 0, false
 	}
-	if p.Fit != nil && p.Kind != blocks.Text {
+	if p.fits && n == p.fitsFrom { // a link's value mostly stands still
+		n = p.fitsAs
+	} else if p.Fit != nil && p.Kind != blocks.Text {
 		fitted, err := p.Fit(n)
 		if err != nil {
 			p.misfit, p.misfitNum, p.sent.Status = err.Error(), n, blocks.Bad
@@ -142,7 +146,7 @@ func (p *point) fitDemand() (float64, bool) {
 			}
 			return 0, false
 		}
-		n = fitted
+		p.fits, p.fitsFrom, p.fitsAs, n = true, n, fitted, fitted
 	}
 	p.misfit = ""
 	return n, true

@@ -180,7 +180,11 @@ func (t *Twin) Coming(point int) blocks.Value {
 
 // Read returns what the device would answer for a point.
 func (t *Twin) Read(point int) Reading {
-	p := &t.points[point]
+	t.points[point].read()
+	return t.points[point].reported
+}
+
+func (p *twinPoint) read() {
 	r := &p.reported
 	switch s := p.source; {
 	case s != nil:
@@ -194,7 +198,6 @@ func (t *Twin) Read(point int) Reading {
 	default:
 		r.Value, r.Text = p.falsify(p.sense(p.held)), p.text
 	}
-	return *r
 }
 
 // Receive takes the commands of the control cycle before. Call it before the plant's cycle.
@@ -223,10 +226,15 @@ func (t *Twin) Receive() {
 // Report brings the readings into the device's block. Call it after the plant's
 // cycle. It leaves nothing in the image, so the two blocks hold all the state.
 func (t *Twin) Report() {
-	t.readings = t.readings[:0]
 	for i := range t.points {
-		if t.points[i].Readable && !t.offline {
-			t.readings = append(t.readings, t.Read(i))
+		if p := &t.points[i]; p.Readable && !t.offline {
+			p.read()
+		}
+	}
+	t.readings = t.readings[:0] // in a second pass, for copying what has just been stored stalls the processor
+	for i := range t.points {
+		if p := &t.points[i]; p.Readable && !t.offline {
+			t.readings = append(t.readings, p.reported)
 		}
 	}
 	t.image.Publish(t.readings)

@@ -55,7 +55,7 @@ func TestClusterGatewaysAreOneSystem(t *testing.T) {
 	active, standby := inStep(join("a", "South"), join("b", "South"))
 	north := join("n", "North")
 	north.until("get North.South.OK", "1\n")
-	expect(t, north.ffb("get Level.OUT"), "no block or device Level")
+	expect(t, north.ffb("get Level.OUT"), "Level runs on the gateway South")
 
 	gain := north.ffb("get Flow.GAIN")
 	expect(t, active.ffb("set Source.Go 1"), "Go = 1")
@@ -94,6 +94,11 @@ func TestClusterGatewaysAreOneSystem(t *testing.T) {
 	standby.until("status", "claimed twice, here and on the gateway North: Level")
 	expect(t, standby.ffb("reload"), "remove the block Level")
 	standby.until("journal _Gateway", "alarm_clear claimed twice")
+	expect(t, standby.ffb("status"), "_Gateway.TAKEOVER")
+
+	north.kill()
+	out, _ := output(t, ffb(t), append(north.args[:6:6], "--gateway", "South", "--url", "S=tcp://127.0.0.1:1")...)
+	expect(t, out, "the saved state is that of the gateway North")
 }
 
 func TestClusterLoginsAndTLSForNATS(t *testing.T) {

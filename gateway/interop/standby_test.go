@@ -274,6 +274,8 @@ func TestClusterARampHasNoBumpWhateverEndsATerm(t *testing.T) {
 	if writes = device.log(0); writes[len(writes)-1].value != 0 {
 		t.Error("both have stopped, and neither has written the safe value")
 	}
+	standby.start(t)
+	standby.until("status", "Rise in Auto")
 }
 
 // It is frozen while it has nothing to send, for a write that has passed its last check cannot be held back.
@@ -316,7 +318,7 @@ func TestClusterAStandbyWithAnotherProjectRefuses(t *testing.T) {
 	expect(t, standby.ffb("reload"), "reloaded")
 	standby.until("status", "this standby refuses")
 	active.kill()
-	time.Sleep(5 * time.Second) // in which it would have taken over
+	standby.until("status", "NOBODY CONTROLS")
 	if masters := turns(t, device.log(0)); masters[len(masters)-1] != active.name {
 		t.Errorf("the device was written by %v", masters)
 	}

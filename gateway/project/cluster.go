@@ -77,13 +77,16 @@ func (l *loader) readCluster(section config.Node) error {
 	if len(s.members) == 0 {
 		return nil
 	}
-	stale := s.Get("stale").Int(0, 2, 1_000_000)
+	stale, takeover := s.Get("stale").Int(0, 2, 1_000_000), time.Duration(0)
+	if len(s.members) > 1 && slices.ContainsFunc(s.members, func(m *member) bool { return m.standby }) {
+		takeover = s.takeover()
+	}
 	for _, m := range s.members {
 		s.readRuns(m)
-		m.Gateway = cluster.New(m.Name(), l.Control, s.peersOf(m, stale, l.Control.Period()))
+		m.Gateway = cluster.New(m.Name(), l.Control, s.peersOf(m, stale, l.Control.Period()), takeover)
 		l.add(&entry{block: m.Gateway, fields: m.Fields, home: l.Control, scope: strategy.Directory{l.Control}}, l.Control.Period())
 	}
-	if len(s.members) > 1 && stale > 0 && stale < s.usualStale(true, l.Control.Period()) && slices.ContainsFunc(s.members, func(m *member) bool { return m.standby }) {
+	if takeover > 0 && stale > 0 && stale < s.usualStale(true, l.Control.Period()) {
 		s.Get("stale").Warnf("links will go Bad while a standby takes over; make it %d or more, or leave it out", s.usualStale(true, l.Control.Period()))
 	}
 	l.system = s
@@ -91,11 +94,14 @@ func (l *loader) readCluster(section config.Node) error {
 	return l.pickGateway()
 }
 
+// takeover is the lease, and time to notice its end and to poll the devices.
+func (s *system) takeover() time.Duration { return s.lease + 2*time.Second }
+
 // usualStale is a second's containers, or for a link of a pair enough to bridge a takeover.
 func (s *system) usualStale(paired bool, period time.Duration) int {
 	span := time.Second
 	if paired {
-		span += s.lease * 3 / 2
+		span = s.takeover()
 	}
 	return max(5, int((span+period-1)/period))
 }

@@ -35,6 +35,7 @@ func TestMistakesInACluster(t *testing.T) {
 		{`"Flow*"`, `"Flow*", "Z*"`, "no tag fits Z*"},
 		{"Rack.SETTING, ", "", "blocks.ffb:32:9: error: Rack.SETTING runs on North, which does not allow South to write it; give North allow: {South: [Rack.SETTING]}"},
 		{"[FlowFC, Rack", "[FlowFC.OUT, FlowFC.SP, FlowFC.TAG_DESC, Rack", "FlowFC.MODE_BLK runs on North"},
+		{"TIMEOUT: 10s, OVERRIDE_TIME: 1m}", "TIMEOUT: 4s}\n      standby: true", "TIMEOUT must be at least 5s"},
 		{"TIMEOUT: 10s", "TIMEOUT: 1s", "TIMEOUT must be at least 2s"},
 		{"{FlowFC.SP: {address", "{PotLC.SP: {address", "serves only its own tags"},
 		{"containers:", "scada: {points: {PotLC.SP: {address: 0}}}\ncontainers:", "move this section"},
@@ -50,6 +51,12 @@ func TestMistakesInACluster(t *testing.T) {
 		if _, err := spread(t, c[0], c[1], project.Options{Purpose: project.Check}); !strings.Contains(fmt.Sprint(err), c[2]) || strings.Contains(err.Error(), "hush") {
 			t.Errorf("%s gives %v, want %s", c[1], err, c[2])
 		}
+	}
+}
+
+func TestATripByAnotherGatewaysWatchDrawsAWarning(t *testing.T) {
+	if p, err := spread(t, "[North.FAIL_D,", "[South.FAIL_D,", project.Options{Purpose: project.Check}); err != nil || !strings.Contains(p.Warnings.Error(), "use North.FAIL_D") {
+		t.Error(err, p)
 	}
 }
 

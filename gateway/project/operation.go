@@ -119,13 +119,15 @@ func (l *loader) readRecorder(node config.Node) {
 
 var operatingNames = []string{"MODE_BLK", "SP", "SP_D", "OUT", "OUT_D"}
 
-var handshake = regexp.MustCompile(`^(BKCAL|RCAS|ROUT)_`)
+func isHandshake(name string) bool {
+	return strings.HasPrefix(name, "BKCAL_") || strings.HasPrefix(name, "RCAS_") || strings.HasPrefix(name, "ROUT_")
+}
 
 func recordedByDefault(slot blocks.Slot) bool {
 	p := slot.Param()
 	_, isProgram := slot.Block().(*sequencer.Block)
 	own := isProgram && slot.Index() >= 0 && !slot.Linked()
-	return p.Kind != blocks.Text && (own || p.Class == blocks.Point || p.Class == blocks.Output && !handshake.MatchString(p.Name) || slices.Contains(operatingNames, p.Name))
+	return p.Kind != blocks.Text && (own || p.Class == blocks.Point || p.Class == blocks.Output && !isHandshake(p.Name) || slices.Contains(operatingNames, p.Name))
 }
 
 func readDeadband(node config.Node) float64 {

@@ -90,10 +90,24 @@ func (d *ownDrivers) Add(tag string, entry, _ config.Node) device.Spec {
 	return spec
 }
 
+// Run passes a panic on, as drivers do, once the others on the line have ended.
 func (d *ownDrivers) Run(ctx context.Context, images map[string]*device.Image) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	var running sync.WaitGroup
+	panics := make(chan any, len(d.drivers))
 	for tag, driver := range d.drivers {
-		running.Go(func() { driver.Run(ctx, map[string]*device.Image{tag: images[tag]}) })
+		running.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					panics <- cause
+					cancel()
+				}
+			}()
+			driver.Run(ctx, map[string]*device.Image{tag: images[tag]})
+		})
 	}
-	running.Wait()
+	if running.Wait(); len(panics) > 0 {
+		panic(<-panics)
+	}
 }

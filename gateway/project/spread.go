@@ -102,7 +102,10 @@ func (l *loader) findRemoteNeeds() needs {
 		}
 		for _, to := range e.block.Common().Slots() {
 			if from, linked := l.Control.Source(to); linked {
-				need(from)
+				_, isWatch := from.Block().(*cluster.Gateway)
+				if owner := need(from); owner != nil && isWatch && strings.Contains(to.Param().Name, ".TRIP") {
+					l.warn(e.fields.KeyPos(), "watch", "%s is tripped by %s, and runs on %s, so the loss of %s would not latch; use %[3]s.FAIL_D, or move the device", to.Block().Common().Tag(), from, own.Name(), owner.Name())
+				}
 			}
 		}
 		switch block := e.block.(type) {
@@ -186,9 +189,11 @@ func (l *loader) spread() {
 
 func (l *loader) keepOwnPart() {
 	s, b := l.system, l.blueprint
-	foreign := map[blocks.Block]bool{}
+	foreign, elsewhere := map[blocks.Block]bool{}, map[string]string{}
 	for _, block := range l.Control.Blocks() {
-		foreign[block] = l.gatewayOf(block) != s.self
+		if owner := l.gatewayOf(block); owner != s.self {
+			foreign[block], elsewhere[source.Key(block.Common().Tag())] = true, owner.Name()
+		}
 	}
 	l.Control.Remove(func(block blocks.Block) bool { return foreign[block] })
 	l.entries = slices.DeleteFunc(l.entries, func(e *entry) bool { return foreign[e.block] })
@@ -202,5 +207,6 @@ func (l *loader) keepOwnPart() {
 	maps.DeleteFunc(b.Given, func(slot blocks.Slot, _ bool) bool { return foreign[slot.Block()] })
 	b.Recorder.Series = slices.DeleteFunc(b.Recorder.Series, func(s blueprint.Series) bool { return foreign[s.Slot.Block()] })
 	b.Containers = slices.DeleteFunc(b.Containers, func(c blueprint.Container) bool { return foreign[c.Slots[0].Block()] })
-	b.Cluster = &blueprint.Cluster{Gateway: s.self.Gateway, Bus: s.bus, Standby: s.self.standby, Lease: s.lease, Wiring: fmt.Sprintf("%x", l.wiring.Sum(nil))}
+	b.Cluster = &blueprint.Cluster{Gateway: s.self.Gateway, Bus: s.bus, Standby: s.self.standby, Lease: s.lease,
+		Elsewhere: elsewhere, Wiring: fmt.Sprintf("%x", l.wiring.Sum(nil))}
 }

@@ -2,7 +2,6 @@ package project
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/flexblock/ffb/blocks"
@@ -59,13 +58,17 @@ func (l *loader) writtenByPrograms() map[string]bool {
 	return written
 }
 
-// mainInput matches those without which a standard block can do nothing.
-var mainInput = regexp.MustCompile(`^((.+\.)?IN|IN_D|DEMAND)$`)
+// isMainInput tells those without which a standard block can do nothing.
+func isMainInput(name string) bool {
+	return name == "IN" || name == "IN_D" || name == "DEMAND" || strings.HasSuffix(name, ".IN")
+}
+
+var otherMainInputs = map[string]string{"Ratio": "IN_1", "Watchdog": "IN_D"}
 
 func (l *loader) warnOfOpenInputs(e *entry, written map[string]bool) {
 	base := e.block.Common()
 	isOpen := func(slot blocks.Slot) bool {
-		return slot.Param().Class == blocks.Input && !slot.Linked() && !slot.Tamper().Usable() && !written[source.Key(slot.String())]
+		return slot.Param().Class == blocks.Input && !slot.Linked() && !slot.Tamper().Usable() && (len(written) == 0 || !written[source.Key(slot.String())])
 	}
 	if block, ok := e.block.(*sequencer.Block); ok {
 		for _, decl := range block.Program().Decls {
@@ -77,11 +80,14 @@ func (l *loader) warnOfOpenInputs(e *entry, written map[string]bool) {
 	}
 	for _, slot := range base.Slots() {
 		p := slot.Param()
-		needed := mainInput.MatchString(p.Name) && !p.Feedback || strings.HasPrefix(p.Name, "CAS_IN") && base.Target() == blocks.Cas
-		if other, differs := map[string]string{"Ratio": "IN_1", "Watchdog": "IN_D"}[base.Type().Name]; differs && strings.HasPrefix(p.Name, "IN") {
+		if !isOpen(slot) {
+			continue
+		}
+		needed := isMainInput(p.Name) && !p.Feedback || strings.HasPrefix(p.Name, "CAS_IN") && base.Target() == blocks.Cas
+		if other, differs := otherMainInputs[base.Type().Name]; differs && strings.HasPrefix(p.Name, "IN") {
 			needed = p.Name == other
 		}
-		if needed && isOpen(slot) && base.Target() != blocks.OOS {
+		if needed && base.Target() != blocks.OOS {
 			l.warn(e.fields.KeyPos(), "unlinked", "%s has no link, so it is Bad until it is written; add one under links", slot)
 		}
 	}

@@ -27,6 +27,7 @@ type Output struct {
 
 // A Writer writes one run.
 type Writer struct {
+	dir      strategy.Directory // while the columns have not been needed
 	names    []string
 	watched  []blocks.Slot
 	cells    []string
@@ -37,14 +38,16 @@ type Writer struct {
 
 // New resolves the watched names and writes the trace's header.
 func New(dir strategy.Directory, out Output) (*Writer, error) {
-	names, slots, err := resolve(dir, out.Watch)
-	if err != nil {
-		return nil, err
+	w, err := &Writer{dir: dir}, error(nil)
+	if out.Trace != nil || len(out.Watch) > 0 { // the usual columns of a large project are many
+		if w.names, w.watched, err = resolve(dir, out.Watch); err != nil {
+			return nil, err
+		}
+		w.dir, w.cells = nil, make([]string, 1+len(w.watched))
 	}
-	w := &Writer{names: names, watched: slots, cells: make([]string, 1+len(slots))}
 	if out.Trace != nil {
 		w.table = csv.NewWriter(out.Trace)
-		err = w.table.Write(append([]string{"time"}, names...))
+		err = w.table.Write(append([]string{"time"}, w.names...))
 	}
 	if out.Events != nil {
 		w.events = bufio.NewWriter(out.Events)
@@ -57,10 +60,19 @@ func New(dir strategy.Directory, out Output) (*Writer, error) {
 }
 
 // Watched returns the parameters of the trace's columns.
-func (w *Writer) Watched() []blocks.Slot { return slices.Clone(w.watched) }
+func (w *Writer) Watched() []blocks.Slot {
+	if w.dir != nil {
+		_, usual, _ := resolve(w.dir, nil)
+		return usual
+	}
+	return slices.Clone(w.watched)
+}
 
 // Rebind has the trace go on in a changed project. A column that is gone stays empty.
 func (w *Writer) Rebind(dir strategy.Directory) {
+	if w.dir != nil {
+		w.dir = dir
+	}
 	for i, name := range w.names {
 		w.watched[i], _ = dir.Slot(name)
 	}

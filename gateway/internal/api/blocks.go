@@ -57,7 +57,7 @@ func readBlock(c *call, l *host.Live) (BlockView, error) {
 	tag := c.PathValue("tag")
 	block, err := l.Directory().Block(tag[:min(len(tag), 200)])
 	if err != nil {
-		return BlockView{}, missing(err)
+		return BlockView{}, missing(l.Elsewhere(tag, err))
 	}
 	result := BlockView{blockOf(block.Common()), l.Time(), []Parameter{}}
 	for _, slot := range block.Common().Slots() {

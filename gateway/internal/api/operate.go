@@ -115,7 +115,7 @@ func alarmsOf(l *host.Live, tag, name string) ([]host.Alarm, error) {
 		return alarms, nil
 	}
 	if _, err := l.Directory().Block(tag[:min(len(tag), 200)]); err != nil && !strings.EqualFold(tag, host.OwnTag) {
-		return nil, missing(err)
+		return nil, missing(l.Elsewhere(tag, err))
 	}
 	return nil, fail(http.StatusNotFound, "%s has no such alarm that is active or unacknowledged; ffb status lists them", tag)
 }

@@ -81,7 +81,7 @@ func readValues(c *call, l *host.Live) (Values, error) {
 func find(l *host.Live, name string) (blocks.Slot, error) {
 	const longest = 400
 	slot, err := l.Directory().Slot(name[:min(len(name), longest)])
-	return slot, missing(err)
+	return slot, missing(l.Elsewhere(name, err))
 }
 
 func listContainers(_ *call, l *host.Live) ([]string, error) {

@@ -45,6 +45,8 @@ type Cluster struct {
 	Bus     bus.Settings
 	Standby bool
 	Lease   time.Duration
+	// Elsewhere gives the gateways of the other tags, by their keys.
+	Elsewhere map[string]string
 	// Wiring is a digest of its devices' URLs as they are written, and of their maps and profiles.
 	Wiring string
 }

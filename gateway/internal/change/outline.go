@@ -50,6 +50,9 @@ func Describe(p *project.Project) *Version {
 	return v
 }
 
+// IsOf reports whether the project was loaded for that gateway of a cluster.
+func (o Outline) IsOf(gateway string) bool { return o.value("the block "+gateway) == "Gateway" }
+
 // Digest is the same for the two processes of a pair if they have the same project. A URL that a flag has replaced does not count.
 func (p *Version) Digest() string {
 	hash := sha256.New()

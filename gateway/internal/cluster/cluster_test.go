@@ -48,7 +48,7 @@ func load(t testing.TB, name string, edits ...string) *node {
 		t.Fatal(err)
 	}
 	n := &node{Gateway: blueprint.Of(p).Cluster.Gateway, control: p.Control}
-	n.Begin("first", 0)
+	n.Begin("first", 0, 0)
 	return n
 }
 
@@ -107,7 +107,7 @@ func TestNoNetworkGivesAnOldGoodValueOrAppliesAWriteTwice(t *testing.T) {
 					successor := load(t, names[i])
 					successor.control.Restore(nodes[i].control.Save())
 					successor.cycle.Now, nodes[i] = nodes[i].cycle.Now, successor
-					successor.Begin(fmt.Sprint("run", now), successor.cycle.Now)
+					successor.Begin(fmt.Sprint("run", now), successor.cycle.Now, 0)
 				}
 				if rough && random.IntN(60) == 0 {
 					blockedUntil[i] = now + random.IntN(1+random.IntN(80))
@@ -176,8 +176,8 @@ func TestTheOwnersProjectDecides(t *testing.T) {
 
 func TestASecondProcessOfOneNameIsNotListenedTo(t *testing.T) {
 	a, twin, b := load(t, "A"), load(t, "A"), load(t, "B")
-	twin.Begin("earlier", 0)
-	twin.Begin("twin", 0)
+	twin.Begin("earlier", 0, 0)
+	twin.Begin("twin", 0, 0)
 	a.value("Own.Now").Num, twin.value("Own.Now").Num = 1, 2
 	converse(a, b, 5)
 	for range 50 {
@@ -193,6 +193,35 @@ func TestASecondProcessOfOneNameIsNotListenedTo(t *testing.T) {
 	}
 	if converse(twin, b, 20); *b.value("Far.Seen") != blocks.Good(2) {
 		t.Errorf("with the first one gone, it reads %v", b.value("Far.Seen"))
+	}
+}
+
+func TestAGatewaysOwnOutageCountsInItsWatches(t *testing.T) {
+	for _, c := range []struct {
+		outage    time.Duration
+		answered  bool
+		ok, fails float64
+	}{{2 * time.Second, true, 1, 0}, {2 * time.Second, false, 1, 0}, {6 * time.Second, true, 1, 1}, {6 * time.Second, false, 0, 1}} {
+		a, b := load(t, "A"), load(t, "B")
+		converse(a, b, 5)
+		if b.Begin("second", b.cycle.Now, c.outage); c.answered {
+			b.Compose(func(_ string, hello []byte) { b.Deliver("A", a.Deliver("B", hello)) })
+		}
+		b.step()
+		if ok, fails, age := b.value("B.A.OK").Num, b.value("B.FAIL_D").Num, b.value("B.A.AGE").Num; ok != c.ok || fails != c.fails || age > c.outage.Seconds() == c.answered {
+			t.Errorf("%+v: OK is %v, FAIL_D %v and AGE %v", c, ok, fails, age)
+		}
+	}
+}
+
+func TestALostGatewaysValuesAreBadWhateverTheCount(t *testing.T) {
+	a, b := load(t, "A"), load(t, "B", "stale: 6", "stale: 600")
+	converse(a, b, 5)
+	for b.step(); b.value("B.A.OK").True(); {
+		b.step()
+	}
+	if b.value("Far.Seen").Usable() {
+		t.Error("they are", b.value("Far.Seen").Status)
 	}
 }
 

@@ -33,9 +33,11 @@ type Gateway struct {
 	blocks.Base
 	home    *strategy.Strategy
 	mirrors *strategy.Strategy // only to find them by tag
-	peers   []*peer
-	byName  map[string]*peer
-	wire    *wire // nil on a real network
+	// takeover is the longest that a pair of the cluster may be silent while it changes over.
+	takeover time.Duration
+	peers    []*peer
+	byName   map[string]*peer
+	wire     *wire // nil on a real network
 
 	// run tells this run of the gateway from others, and former is the one whose state it has taken up.
 	run, former string
@@ -58,8 +60,8 @@ type Peer struct {
 }
 
 // New returns the block for a gateway whose blocks are in home.
-func New(name string, home *strategy.Strategy, peers []Peer) *Gateway {
-	g := &Gateway{home: home, mirrors: strategy.New(home.Period()), byName: map[string]*peer{}}
+func New(name string, home *strategy.Strategy, peers []Peer, takeover time.Duration) *Gateway {
+	g := &Gateway{home: home, takeover: takeover, mirrors: strategy.New(home.Period()), byName: map[string]*peer{}}
 	for _, described := range peers {
 		p := newPeer(g, described)
 		g.peers, g.byName[source.Key(p.Name)] = append(g.peers, p), p
@@ -75,7 +77,7 @@ func (g *Gateway) Declare(t *blocks.Table) {
 	t.Param(&g.fail, blocks.Param{Name: "FAIL_D", Kind: blocks.Discrete, Class: blocks.Output, Doc: "1 from the loss of any other gateway until the reset."})
 	t.Param(&g.reset, blocks.Param{Name: "RESET_D", Kind: blocks.Discrete, Class: blocks.Input, Write: blocks.AnyMode, Feedback: true,
 		Doc: "Turning it on resets the losses of those that are back, or overridden."})
-	t.Param(&g.timeout, blocks.Param{Name: "TIMEOUT", Units: "s", Default: max(5*time.Second, 10*g.home.Period()).Seconds(), Max: 1e9, Write: blocks.AnyMode,
+	t.Param(&g.timeout, blocks.Param{Name: "TIMEOUT", Units: "s", Default: max(5*time.Second, 10*g.home.Period(), g.takeover+time.Second).Seconds(), Max: 1e9, Write: blocks.AnyMode,
 		Doc: "How long another may be silent before it is lost."})
 	t.Param(&g.overrideTime, blocks.Param{Name: "OVERRIDE_TIME", Units: "s", Default: 3600, Max: 1e9, Write: blocks.In(blocks.OOS),
 		Doc: "How long an override lasts. With 0 it is refused."})
@@ -86,8 +88,8 @@ func (g *Gateway) Declare(t *blocks.Table) {
 
 // Validate implements [blocks.Block].
 func (g *Gateway) Validate() error {
-	if least := 4 * max(beatEvery, g.home.Period()); g.timeout.Num < least.Seconds() {
-		return fmt.Errorf("TIMEOUT must be at least %s, or a sound network would trip", source.FormatDuration(least))
+	if least := max(4*beatEvery, 4*g.home.Period(), g.takeover); g.timeout.Num < least.Seconds() {
+		return fmt.Errorf("TIMEOUT must be at least %s, or a sound network, or a standby's takeover, would trip", source.FormatDuration(least))
 	}
 	return nil
 }
@@ -102,6 +104,12 @@ func (g *Gateway) Accept(s blocks.Slot, w blocks.Write) (float64, error) {
 
 // Execute takes in what the others have sent. It does so in OOS too, where only its outputs are Bad.
 func (g *Gateway) Execute(c *blocks.Cycle) {
+	completed := false
+	defer func() { // after a panic it is not executed again, and nothing would make its mirrors Bad
+		for i := 0; !completed && i < len(g.peers); i++ {
+			g.peers[i].reopen()
+		}
+	}()
 	if g.wire != nil && g == g.wire.gateways[0] {
 		g.wire.exchange()
 	}
@@ -112,7 +120,7 @@ func (g *Gateway) Execute(c *blocks.Cycle) {
 		p.execute(c)
 		failed = p.keepWatch(c, reset) || failed
 	}
-	g.fail = blocks.Bool(failed)
+	g.fail, completed = blocks.Bool(failed), true
 }
 
 // resetPressed goes by the edge, so that a button that sticks cannot undo each trip.
@@ -130,10 +138,13 @@ func (g *Gateway) resetPressed(c *blocks.Cycle) bool {
 
 // Begin starts a run on a real network at the time now, after any saved state has been restored. Until
 // the others have answered, their values are Bad, and the writes that were open are withdrawn.
-func (g *Gateway) Begin(run string, now time.Duration) {
+//
+// The blocks' clock has stood still for the outage, but the watches count it, as those of the others have.
+func (g *Gateway) Begin(run string, now, outage time.Duration) {
 	g.former, g.run, g.now, g.executed = g.run, run, now, false
 	for _, p := range g.peers {
 		p.reopen()
+		p.countOutage(outage)
 	}
 }
 
@@ -162,9 +173,11 @@ func (g *Gateway) Deliver(from string, data []byte) (answer []byte) {
 	return nil
 }
 
-// Answered reports whether each gateway that this one needs values from has been heard in this run.
+// Answered reports whether each other gateway that was not lost has been heard in this run, with the values that are needed.
 func (g *Gateway) Answered() bool {
-	return !slices.ContainsFunc(g.peers, func(p *peer) bool { return len(p.wanted) > 0 && (!p.delivered || !p.latest.hasValues) })
+	return !slices.ContainsFunc(g.peers, func(p *peer) bool {
+		return !p.delivered && (p.ok.True() || len(p.wanted) > 0) || len(p.wanted) > 0 && !p.latest.hasValues
+	})
 }
 
 // Health yields each other gateway with whether it is heard.

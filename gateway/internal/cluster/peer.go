@@ -41,13 +41,14 @@ func newPeer(g *Gateway, described Peer) *peer {
 	return p
 }
 
-// isFresh allows for the two cycles that an echo takes there and back.
+// isFresh allows for the two cycles that an echo takes there and back. Nothing from a lost gateway is fresh.
 func (p *peer) isFresh(since time.Duration) bool {
-	return p.g.now-since < time.Duration(p.Stale+2)*p.g.home.Period()
+	age := p.g.now - since
+	return age < time.Duration(p.Stale+2)*p.g.home.Period() && age.Seconds() <= p.g.timeout.Num
 }
 
 func (p *peer) isDue() bool {
-	return len(p.wanted) > 0 || len(p.served) > 0 || p.g.now-p.sentAt >= beatEvery
+	return !p.g.Failed() && (len(p.wanted) > 0 || len(p.served) > 0 || p.g.now-p.sentAt >= beatEvery)
 }
 
 func (p *peer) compose() []byte {

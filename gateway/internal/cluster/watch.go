@@ -12,6 +12,7 @@ type watch struct {
 	lostAlarm, linkAlarm, overrideAlarm   blocks.Alarm
 
 	since        time.Duration // when the watch began
+	outlasted    bool          // by an outage of this gateway, which the next execution takes for a loss
 	overridden   bool
 	overriddenAt time.Duration
 
@@ -22,7 +23,7 @@ var switchLabels = []blocks.Label{{Name: "off"}, {Name: "on", Num: 1}}
 
 func (p *peer) declare(t *blocks.Table) {
 	name := p.Name
-	t.Param(&p.ok, blocks.Param{Name: name + ".OK", Kind: blocks.Discrete, Class: blocks.Output, Doc: "1 while it is heard, and hears this one."})
+	t.Param(&p.ok, blocks.Param{Name: name + ".OK", Kind: blocks.Discrete, Class: blocks.Output, Doc: "0 until it is first heard, and while it is lost."})
 	t.Param(&p.fail, blocks.Param{Name: name + ".FAIL_D", Kind: blocks.Discrete, Class: blocks.Output, Doc: "1 from its loss until the reset."})
 	t.Param(&p.age, blocks.Param{Name: name + ".AGE", Units: "s", Class: blocks.Variable, Doc: "The most that its latest container can be old."})
 	t.Param(&p.override, blocks.Param{Name: name + ".OVERRIDE", Kind: blocks.Discrete, Class: blocks.Variable, Labels: switchLabels, Write: blocks.AnyMode,
@@ -32,7 +33,7 @@ func (p *peer) declare(t *blocks.Table) {
 	t.Alarm(&p.linkAlarm, name+".LINKS", "")
 	t.Alarm(&p.overrideAlarm, name+".OVERRIDE", "")
 	p.lostMessage = "the gateway " + name + " is lost; check it and the network"
-	p.backMessage = "the gateway " + name + " was lost and is back; turn on " + p.g.Tag() + ".RESET_D"
+	p.backMessage = "the gateway " + name + " was lost and is back; turn on " + p.g.Tag() + ".RESET_D, or what is linked to it"
 	p.overrideMessage = "the watch on the gateway " + name + " is overridden"
 }
 
@@ -43,7 +44,8 @@ func (p *peer) keepWatch(c *blocks.Cycle, reset bool) bool {
 	}
 	silence := (c.Now - max(p.heardAt, p.since)).Seconds()
 	lost, overridden := silence > p.g.timeout.Num, p.keepOverride(c)
-	latched := lost && !overridden || p.fail.Num != 0 && !reset
+	latched := (lost || p.outlasted) && !overridden || p.fail.Num != 0 && !reset
+	p.outlasted = false
 	p.ok, p.fail, p.age = blocks.Bool(!lost && p.heardAt != never), blocks.Bool(latched), blocks.Good(silence)
 	if p.heardAt == never {
 		p.age.Status = blocks.BadCommNoValue
@@ -62,6 +64,16 @@ func (p *peer) keepWatch(c *blocks.Cycle, reset bool) bool {
 	}
 	p.linkAlarm.Announce(c, priorityLink, message)
 	return latched
+}
+
+func (p *peer) countOutage(outage time.Duration) {
+	if p.since == never {
+		return
+	}
+	if p.since, p.overriddenAt = p.since-outage, p.overriddenAt-outage; p.heardAt != never {
+		p.heardAt -= outage
+	}
+	p.outlasted = (p.g.now - max(p.heardAt, p.since)).Seconds() > p.g.timeout.Num
 }
 
 // keepOverride ends the override when its time is up. Writing it again does not give it more.

@@ -25,7 +25,7 @@ const (
 type ownBlock struct {
 	blocks.Base
 	state, history, restart, historyDamage blocks.Alarm
-	nats, claim, standby                   blocks.Alarm
+	nats, claim, standby, takeover         blocks.Alarm
 	// since holds their times, for the blocks' clock stands still on a standby.
 	since  map[*blocks.Alarm]time.Time
 	logger *slog.Logger
@@ -45,12 +45,15 @@ func (b *ownBlock) Declare(t *blocks.Table) {
 	t.Alarm(&b.nats, "NATS", "")
 	t.Alarm(&b.claim, "CLAIM", "")
 	t.Alarm(&b.standby, "STANDBY", "")
+	t.Alarm(&b.takeover, "TAKEOVER", "")
 }
 
 func (b *ownBlock) Execute(*blocks.Cycle) {}
 
 // notices are the alarms about the start, which stand until they are acknowledged.
-func (b *ownBlock) notices() []*blocks.Alarm { return []*blocks.Alarm{&b.restart, &b.historyDamage} }
+func (b *ownBlock) notices() []*blocks.Alarm {
+	return []*blocks.Alarm{&b.restart, &b.historyDamage, &b.takeover}
+}
 
 // report keeps an alarm standing until the message is empty.
 func (b *ownBlock) report(c *blocks.Cycle, a *blocks.Alarm, message string) {
@@ -150,7 +153,7 @@ func (l *Live) Shelve(alarms []Alarm, seconds float64, who string) error {
 			delete(l.moment.Shelved, a.key())
 			l.tell(a, eventShelve, "unshelved", who)
 		} else {
-			alarms[i].ShelvedUntil = time.Now().UTC().Add(length).Truncate(time.Millisecond)
+			alarms[i].ShelvedUntil = l.wall().UTC().Add(length).Truncate(time.Millisecond)
 			l.moment.Shelved[a.key()] = alarms[i].ShelvedUntil
 			l.tell(a, eventShelve, "shelved for "+source.FormatDuration(length), who)
 		}
@@ -160,7 +163,7 @@ func (l *Live) Shelve(alarms []Alarm, seconds float64, who string) error {
 
 func (l *Live) endShelvings() {
 	for key, until := range l.moment.Shelved {
-		if time.Now().After(until) {
+		if l.Time().After(until) {
 			tag, name, _ := strings.Cut(key, ".")
 			delete(l.moment.Shelved, key)
 			for _, a := range l.Alarms(tag, name) {

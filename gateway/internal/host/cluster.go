@@ -1,11 +1,13 @@
 package host
 
 import (
-	"context"
+	"fmt"
+	"strings"
 	"time"
 
 	"github.com/flexblock/ffb/gateway/internal/cluster/bus"
 	"github.com/flexblock/ffb/gateway/internal/cluster/pair"
+	"github.com/flexblock/ffb/lang/source"
 )
 
 // A member is a gateway's part in a cluster. Its zero value is that of a lone gateway.
@@ -20,6 +22,11 @@ type member struct {
 func (l *Live) join() (leave func(), err error) {
 	if l.Cluster == nil {
 		return func() {}, nil
+	}
+	for other := range l.Cluster.Gateway.Health {
+		if own := l.Cluster.Gateway.Tag(); l.held != nil && l.held.Outline.IsOf(other) && !l.held.Outline.IsOf(own) {
+			return nil, fmt.Errorf("the saved state is that of the gateway %s; give %s a folder of its own as --state", other, own)
+		}
 	}
 	if l.bus, err = bus.Open(l.Cluster.Bus, l.Cluster.Gateway.Tag()); err != nil {
 		return nil, err
@@ -46,7 +53,7 @@ func (l *Live) claimTags() {
 }
 
 // greet spares the first cycle from values that are Bad only because the others have not been asked yet.
-func (l *Live) greet(ctx context.Context) {
+func (l *Live) greet(outage time.Duration) {
 	if l.bus == nil {
 		return
 	}
@@ -55,8 +62,9 @@ func (l *Live) greet(ctx context.Context) {
 		<-l.inbox
 	}
 	l.moment.Run = bus.NewID()
-	l.Cluster.Gateway.Begin(l.moment.Run, l.offset)
+	l.Cluster.Gateway.Begin(l.moment.Run, l.offset, outage)
 	l.claimTags()
+	l.watchCluster()
 	l.tellOthers()
 	for over, tick := time.After(patience), time.Tick(again); !l.Cluster.Gateway.Answered(); {
 		select {
@@ -65,8 +73,6 @@ func (l *Live) greet(ctx context.Context) {
 		case <-tick:
 			l.tellOthers()
 		case <-over:
-			return
-		case <-ctx.Done():
 			return
 		}
 	}
@@ -94,6 +100,15 @@ func (l *Live) watchCluster() {
 	if l.pair != nil && connection == "" {
 		l.own.replace(&l.cycle, &l.own.standby, l.pair.Trouble())
 	}
+}
+
+// Elsewhere replaces the error for a name that is not here, if its tag is on another gateway.
+func (l *Live) Elsewhere(name string, err error) error {
+	tag, _, _ := strings.Cut(name, ".")
+	if tag = strings.Trim(tag, "' "); err != nil && l.Cluster != nil && l.Cluster.Elsewhere[source.Key(tag)] != "" {
+		return fmt.Errorf("%s runs on the gateway %s; ask that one", tag, l.Cluster.Elsewhere[source.Key(tag)])
+	}
+	return err
 }
 
 // A Role is a gateway's place in its cluster.

@@ -3,9 +3,11 @@ package host
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/flexblock/ffb/gateway/device"
@@ -28,6 +30,7 @@ type line struct {
 	*blueprint.Connection
 	images []*device.Image
 	term   *pair.Term
+	failed atomic.Bool // its driver has panicked, so a reload opens it anew
 	stop   func()
 }
 
@@ -74,9 +77,25 @@ func (l *line) start() {
 	ended := make(chan struct{})
 	go func() {
 		defer close(ended)
-		l.Driver.Run(ctx, byTag)
+		defer cancel()
+		l.failed.Store(!serve(ctx, l.Driver, byTag))
 	}()
 	l.stop = func() { cancel(); <-ended }
+}
+
+// serve runs a driver. If that panics, its devices are lost, and it returns false.
+func serve(ctx context.Context, driver device.Driver, images map[string]*device.Image) (sound bool) {
+	defer func() {
+		cause := recover()
+		if cause == nil {
+			return
+		}
+		for _, image := range images {
+			image.Lost(fmt.Errorf("its driver has failed (%v); report this, and run ffb reload to try it again", cause))
+		}
+	}()
+	driver.Run(ctx, images)
+	return true
 }
 
 func openField(connections []*blueprint.Connection, term *pair.Term) *field {
@@ -107,7 +126,7 @@ func (f *field) close() {
 func (f *field) replace(connections []*blueprint.Connection) (next *field, undo func()) {
 	kept, closed, opened := map[string]*line{}, new(field), new(field)
 	for _, l := range f.lines {
-		if slices.ContainsFunc(connections, func(c *blueprint.Connection) bool { return c.Digest == l.Digest }) {
+		if !l.failed.Load() && slices.ContainsFunc(connections, func(c *blueprint.Connection) bool { return c.Digest == l.Digest }) {
 			kept[l.Digest] = l
 		} else {
 			closed.add(l, nil)

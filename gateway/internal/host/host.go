@@ -42,6 +42,7 @@ type Live struct {
 	cycle blocks.Cycle
 	// offset is the blocks' clock at their first cycle in this process or term, and waited the time that traces show for it.
 	offset, waited time.Duration
+	wall           func() time.Time // which may be set at any time, so that it times nothing
 	born           time.Time
 	// held is the state to go on from, while no blocks run.
 	held        *store.Checkpoint
@@ -65,7 +66,7 @@ type Live struct {
 // New returns the host of a project that has not run yet.
 func New(p *project.Project, kept *store.Store, log *slog.Logger) *Host {
 	h := &Host{Store: kept, requests: make(chan func()), ended: make(chan struct{}), reloading: make(chan struct{}, 1), log: log}
-	h.live = &Live{Version: change.Describe(p), own: newOwnBlock(log), publish: h.publish, held: kept.Saved, field: new(field), beat: new(beat), born: time.Now()}
+	h.live = &Live{Version: change.Describe(p), own: newOwnBlock(log), publish: h.publish, held: kept.Saved, field: new(field), beat: new(beat), born: time.Now(), wall: time.Now}
 	kept.Saved = nil
 	return h
 }
@@ -133,7 +134,7 @@ func (h *Host) Run(ctx context.Context, last *time.Duration, out trace.Output) (
 	defer leave()
 	defer func() { h.scada.closer()() }()
 	l.keeper.start(h.Store)
-	l.recorder.start(h.Store, l.Recorder)
+	l.recorder.start(h.Store, l.Recorder, l.wall)
 	if l.pair != nil {
 		if last != nil {
 			var cancel context.CancelFunc
@@ -170,8 +171,7 @@ func (h *Host) act(ctx context.Context, last *time.Duration) {
 		l.waited = time.Since(l.born).Truncate(l.Control.Period())
 	}
 	l.standingBy = false
-	l.resume(h.Store, h.Fresh)
-	l.greet(ctx)
+	l.greet(l.resume(h.Store, h.Fresh))
 	l.recorder.opening = store.Restarted
 	l.inform("running", "period", l.Control.Period(), "blocks", len(l.Control.Blocks())-len(l.Devices), "devices", len(l.Devices))
 	l.beat = newBeat(l.Control.Period(), last, h.log)
@@ -243,7 +243,7 @@ func (h *Host) awaitReload() {
 func (h *Host) execute() {
 	l, c := h.live, &h.live.cycle
 	now, late := l.beat.begin()
-	wall := time.Now()
+	wall := l.wall()
 	c.Now, c.TimeOfDay = l.offset+now, timeOfDay(wall)
 	l.followClock(wall.Add(-late))
 	l.field.load()
@@ -290,7 +290,7 @@ func (l *Live) flushEvents() {
 	if len(events) == 0 {
 		return
 	}
-	entries, wall := make([]store.Entry, len(events)), time.Now().UTC().Truncate(time.Millisecond)
+	entries, wall := make([]store.Entry, len(events)), l.wall().UTC().Truncate(time.Millisecond)
 	for i, e := range events {
 		entries[i] = store.Entry{Time: wall, Tag: e.Tag, Kind: string(e.Kind), Step: e.Step, Message: e.Message, Priority: e.Priority, Who: e.Who}
 		if events[i].Time += l.waited - l.offset; l.standingBy {

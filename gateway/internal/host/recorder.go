@@ -30,6 +30,7 @@ type recorder struct {
 	done         chan error
 	writingSince time.Time // zero while nothing is being written
 	prunedAt     time.Time
+	pruneClock   func() time.Time
 
 	tracks  []track
 	writes  []store.Sample // for the next cycle, which is the first to see them
@@ -37,6 +38,8 @@ type recorder struct {
 	wholeAt int64
 	chunks  []store.Chunk // the last one grows
 	waiting int
+	// lent is the room of samples that are being written, which is then spare.
+	lent, spare []store.Sample
 }
 
 type track struct {
@@ -46,7 +49,11 @@ type track struct {
 	last   store.Sample
 }
 
-func (r *recorder) start(kept *store.Store, settings blueprint.Recorder) {
+func (r *recorder) start(kept *store.Store, settings blueprint.Recorder, wall func() time.Time) {
+	began, beganAt := time.Now(), wall().Round(0)
+	r.pruneClock = func() time.Time { // a clock that is set far ahead must not cost the history
+		return time.UnixMilli(min(wall().UnixMilli(), beganAt.Add(time.Since(began)).UnixMilli()))
+	}
 	r.history, r.inMemory, r.done, r.opening = kept.History, !kept.Durable(), make(chan error, 1), store.Restarted
 	r.follow(settings)
 }
@@ -56,7 +63,7 @@ func (r *recorder) follow(settings blueprint.Recorder) {
 	if r.settings.Off {
 		r.opening = store.Restarted
 	}
-	if r.settings, r.tracks, r.opening = settings, nil, max(r.opening, store.Whole); r.inMemory {
+	if r.settings, r.tracks, r.opening = settings, make([]track, 0, len(settings.Series)), max(r.opening, store.Whole); r.inMemory {
 		r.settings.MaxSize = min(settings.MaxSize, historyInMemory)
 	}
 	for _, series := range settings.Series {
@@ -99,7 +106,8 @@ func (r *recorder) sample(now int64) {
 	}
 	whole := r.opening != store.Continued
 	if whole || len(r.chunks) == 0 {
-		r.chunks, r.opening = append(r.chunks, store.Chunk{Since: now, Opening: r.opening}), store.Continued
+		r.chunks, r.opening = append(r.chunks, store.Chunk{Since: now, Opening: r.opening, Samples: r.spare}), store.Continued
+		r.spare = nil
 	}
 	if whole {
 		r.wholeAt = now
@@ -114,7 +122,9 @@ func (r *recorder) sample(now int64) {
 		t := &r.tracks[i]
 		if v := t.reader.Value(); whole || t.changed(v, now, r.settings.Every) {
 			if whole || !t.last.Usable() { // a device tells its units only once it answers
-				t.last.Series = seriesOf(t.Slot)
+				if known := t.last.Series; known == nil || known.Units != t.Slot.Units() {
+					t.last.Series = seriesOf(t.Slot)
+				}
 			}
 			t.last.Time, t.last.Value = now, v
 			chunk.Samples = append(chunk.Samples, t.last)
@@ -149,10 +159,11 @@ func (r *recorder) write() {
 	if r.chunks, r.waiting, r.writingSince = nil, 0, time.Now(); prune {
 		r.prunedAt = time.Now()
 	}
+	r.lent = chunks[0].Samples[:0]
 	go func() {
 		var err error
 		if prune { // first, for it may make room on a full disk
-			err = r.history.Prune(time.Now(), settings.Keep, settings.MaxSize)
+			err = r.history.Prune(r.pruneClock(), settings.Keep, settings.MaxSize)
 		}
 		r.done <- cmp.Or(r.history.Append(chunks), err)
 	}()
@@ -160,7 +171,7 @@ func (r *recorder) write() {
 
 func (l *Live) recorded(err error) {
 	message := ""
-	l.recorder.writingSince = time.Time{}
+	l.recorder.writingSince, l.recorder.spare, l.recorder.lent = time.Time{}, l.recorder.lent, nil
 	if err != nil {
 		l.recorder.discard() // it rests on samples that are lost
 		message = fmt.Sprintf("the history cannot be written (%v); free or replace the disk", err)

@@ -12,8 +12,11 @@ import (
 	"github.com/flexblock/ffb/lang/source"
 )
 
+// longestOutage also stands for one whose length is not known.
+const longestOutage = 365 * 24 * time.Hour
+
 // resume takes up the saved state, if there is any. It comes after the wait for the devices, which is part of the outage.
-func (l *Live) resume(kept *store.Store, fresh bool) {
+func (l *Live) resume(kept *store.Store, fresh bool) (outage time.Duration) {
 	c, saved, within, outrun := &l.cycle, l.held, l.ResumeWithin, ""
 	if l.term != nil {
 		within, outrun = max(within, 3*l.Cluster.Lease+l.Control.Period()), l.outrun(saved, fresh)
@@ -28,7 +31,7 @@ func (l *Live) resume(kept *store.Store, fresh bool) {
 	notify(&l.own.historyDamage, kept.HistoryDamage)
 	switch {
 	case saved != nil:
-		outage := time.Since(saved.Wall)
+		outage = time.Since(saved.Wall)
 		if distrust := l.Resume(c, saved.Blocks, saved.Outline, cmp.Or(outrun, doubt(saved.Moment, outage, within))); distrust != "" {
 			notify(&l.own.restart, distrust+"; sequences are in Man, and the other blocks control again from what the devices hold")
 		} else {
@@ -43,7 +46,14 @@ func (l *Live) resume(kept *store.Store, fresh bool) {
 		l.Distrust(c, outrun+", so the sequence is at its start")
 		notify(&l.own.restart, outrun+"; the tuning is the project's, and sequences are in Man")
 	}
-	kept.HistoryDamage, l.held, l.keeper.dirty = "", nil, true
+	if l.term != nil && !l.term.Released && l.term.Before.Run != "" {
+		l.own.takeover.Clear(c)
+		notify(&l.own.takeover, "this process has taken over, because the active one had failed or lost NATS; find out why")
+	}
+	if kept.HistoryDamage, l.held, l.keeper.dirty = "", nil, true; outage < 0 || outage > longestOutage {
+		return longestOutage
+	}
+	return outage
 }
 
 // doubt says why the saved state may no longer fit the plant.
@@ -61,6 +71,11 @@ func doubt(saved store.Moment, outage, within time.Duration) string {
 func (l *Live) followClock(wall time.Time) {
 	const tolerance, kept = time.Second, 100
 	if wall = wall.Round(0); l.beat.cycles == 1 || l.Time().Sub(wall).Abs() > tolerance {
+		for key, until := range l.moment.Shelved {
+			if l.beat.cycles > 1 { // so that it lasts as long as was asked for
+				l.moment.Shelved[key] = until.Add(wall.Sub(l.Time())).Truncate(time.Millisecond)
+			}
+		}
 		starts := l.moment.Starts
 		l.moment.Starts = append(slices.Clone(starts[max(len(starts)-kept, 0):]), store.Start{Now: l.cycle.Now, Wall: wall})
 	}
@@ -94,7 +109,7 @@ func (l *Live) checkpoint() *store.Checkpoint {
 			c.Notices[a.Name()] = a.Event().Message
 		}
 	}
-	if c.Now, c.Wall, c.Shelved = l.cycle.Now, time.Now(), maps.Clone(c.Shelved); l.keeper.store.Durable() || l.pair != nil {
+	if c.Now, c.Wall, c.Shelved = l.cycle.Now, l.wall(), maps.Clone(c.Shelved); l.keeper.store.Durable() || l.pair != nil {
 		c.Blocks = l.Control.Save()
 	}
 	return c

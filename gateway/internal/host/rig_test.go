@@ -8,6 +8,7 @@ import (
 	"os"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -51,6 +52,7 @@ type rig struct {
 	dir   string
 	trace strings.Builder
 	stop  func()
+	step  atomic.Int64 // of the wall clock
 }
 
 func inBubble(t *testing.T, test func(r *rig)) {
@@ -90,6 +92,7 @@ func (r *rig) start() *rig {
 	r.must(err)
 	ctx, cancel := context.WithCancel(context.Background())
 	h, ended := host.New(p, kept, slog.New(slog.DiscardHandler)), make(chan error)
+	h.SetWallClock(func() time.Time { return time.Now().Add(time.Duration(r.step.Load())) })
 	r.trace.Reset()
 	go func() { ended <- h.Run(ctx, nil, trace.Output{Watch: []string{"Fill.Valve,LV.OUT"}, Trace: &r.trace}) }()
 	r.Host, r.stop = h, sync.OnceFunc(func() { cancel(); r.must(errors.Join(<-ended, kept.Close())) })

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/gateway/internal/cluster/bus"
 	"github.com/flexblock/ffb/gateway/internal/cluster/pair"
 	"github.com/flexblock/ffb/gateway/internal/store"
 )
@@ -17,7 +18,7 @@ var ErrStandby = standbyError{}
 type standbyError struct{}
 
 func (standbyError) Error() string {
-	return "this process is the standby of its pair, and runs no blocks; ask the active one, or make this one that with ffb switchover"
+	return "this process is the standby of its pair, and runs no blocks; ask the other one, or see ffb status"
 }
 
 func (standbyError) Is(kind error) bool { return kind == ErrUnavailable }
@@ -37,10 +38,28 @@ func (h *Host) alternate(ctx context.Context) error {
 		}
 		l.field = openField(l.Connections, l.term)
 		l.field.awaitContact(l.term.Context())
-		h.act(ctx, nil)
+		if leaving = ctx.Err() != nil; leaving {
+			h.lookIn()
+		} else {
+			h.act(ctx, nil)
+		}
 		if final, err := h.endTerm(ctx, leaving); final {
 			return err
 		}
+	}
+}
+
+// lookIn is act for a process that is stopping, and has only the safe values left to write.
+func (h *Host) lookIn() {
+	l := h.live
+	h.awaitReload()
+	isLatest := l.held != nil && l.outrun(l.held, false) == ""
+	l.standingBy = false
+	l.resume(h.Store, h.Fresh)
+	l.field.load()
+	// The other's state stays as good as this one, unless the safe values make a difference.
+	if l.moment.Run = l.term.Before.Run; !isLatest || l.finalCheckpoint().Distrust != "" {
+		l.moment.Run = bus.NewID()
 	}
 }
 

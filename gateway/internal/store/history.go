@@ -29,8 +29,8 @@ func checkHistory(db *sql.DB) error {
 
 // History is the recorded values. One goroutine may write it, and any may read.
 type History struct {
-	db  *sql.DB
-	ids map[Series]int64
+	db        *sql.DB
+	rollbacks int32 // after one, the ids that series remember may be gone
 }
 
 // ReadHistory opens that of a folder, whether or not its gateway is running.
@@ -63,6 +63,9 @@ const (
 type Series struct {
 	Name, Units string
 	Role        Role
+
+	// These belong to the goroutine that writes.
+	id, rollbacks int32
 }
 
 // A Sample is a value at a time, in Unix milliseconds.
@@ -91,12 +94,13 @@ type Chunk struct {
 
 // Append adds chunks.
 func (h *History) Append(chunks []Chunk) error {
-	if h.ids == nil {
-		h.ids = map[Series]int64{}
-	}
 	err := transact(h.db, func(tx *sql.Tx) error {
+		enrol, err := tx.Prepare("INSERT INTO series VALUES (NULL, ?, ?, ?) ON CONFLICT DO UPDATE SET role = role RETURNING id")
+		if err != nil {
+			return err
+		}
 		for _, c := range chunks {
-			data, err := h.encode(tx, c)
+			data, err := h.encode(enrol, c)
 			if err == nil {
 				_, err = tx.Exec("INSERT INTO chunks VALUES (NULL, ?, ?, ?, ?, ?)", c.Since, c.Until, c.Opening, crc32.ChecksumIEEE(data), data)
 			}
@@ -107,22 +111,22 @@ func (h *History) Append(chunks []Chunk) error {
 		return nil
 	})
 	if err != nil {
-		h.ids = nil // some were rolled back
+		h.rollbacks++
 	}
 	return err
 }
 
 // encode gives each sample as its series, its time after the one before, its status, and its number with the bytes reversed, which keeps round ones short.
-func (h *History) encode(tx *sql.Tx, c Chunk) ([]byte, error) {
-	data, at := []byte{}, c.Since
+func (h *History) encode(enrol *sql.Stmt, c Chunk) ([]byte, error) {
+	data, at := make([]byte, 0, 12*len(c.Samples)), c.Since
 	for _, s := range c.Samples {
-		id, known := h.ids[*s.Series]
-		if !known {
-			if err := tx.QueryRow("INSERT INTO series VALUES (NULL, ?, ?, ?) ON CONFLICT DO UPDATE SET role = role RETURNING id", s.Series.Name, s.Series.Units, s.Series.Role).Scan(&id); err != nil {
+		if s.Series.rollbacks != h.rollbacks || s.Series.id == 0 {
+			if err := enrol.QueryRow(s.Series.Name, s.Series.Units, s.Series.Role).Scan(&s.Series.id); err != nil {
 				return nil, err
 			}
-			h.ids[*s.Series] = id
+			s.Series.rollbacks = h.rollbacks
 		}
+		id := s.Series.id
 		data = append(binary.AppendUvarint(binary.AppendUvarint(data, uint64(id)), uint64(max(s.Time-at, 0))), byte(s.Status))
 		data, at = binary.AppendUvarint(data, bits.ReverseBytes64(math.Float64bits(s.Num))), max(at, s.Time)
 	}
@@ -156,7 +160,9 @@ func decode(data []byte, at int64, wanted map[int64]*Series) (samples []Sample) 
 // Prune drops what is older than keep, and then the oldest until the rest fits maxSize.
 func (h *History) Prune(now time.Time, keep time.Duration, maxSize int64) error {
 	// It cuts at an opening, so that what stays can be read from its start.
-	_, err := h.db.Exec("DELETE FROM chunks WHERE id < (SELECT max(id) FROM chunks WHERE opening > 0 AND since <= ?)", now.Add(-keep).UnixMilli())
+	// It stops at the first that is young, for one that only seems old, from a clock that was set back, may follow it.
+	_, err := h.db.Exec(`DELETE FROM chunks WHERE id < (SELECT max(id) FROM chunks WHERE opening > 0 AND since <= ?1
+		AND id < coalesce((SELECT min(id) FROM chunks WHERE opening > 0 AND since > ?1), 1 << 62))`, now.Add(-keep).UnixMilli())
 	for size, rows := maxSize+1, int64(2); err == nil && size > maxSize && rows > 1; {
 		err = h.db.QueryRow(`SELECT (page_count - freelist_count) * page_size, coalesce((SELECT max(id) FROM chunks) - (SELECT min(id) FROM chunks) + 1, 0)
 			FROM pragma_page_count, pragma_freelist_count, pragma_page_size`).Scan(&size, &rows)

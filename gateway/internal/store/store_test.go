@@ -14,7 +14,7 @@ func TestSamplesComeBackAndADamagedChunkReadsAsBad(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer func() { _ = s.Close() }()
-	random, series := rand.New(rand.NewPCG(1, 1)), &Series{"A.B", "m", Measured}
+	random, series := rand.New(rand.NewPCG(1, 1)), &Series{Name: "A.B", Units: "m", Role: Measured}
 	var want []Sample
 	for i := range int64(100) {
 		chunk := Chunk{Since: 1000 * i, Until: 1000*i + 900, Opening: map[int64]Opening{0: Restarted}[i]}

@@ -39,6 +39,8 @@ type told struct {
 
 // A program is a block that is being analysed.
 type program struct {
+	// writers holds, by target, the indexes of the steps that write it.
+	writers map[string]map[int]bool
 	*analyser
 	*lang.Block
 	chart *chart // nil for an Execution block

@@ -52,7 +52,7 @@ var expectation = regexp.MustCompile(`### ([a-z-]+): (.*)`)
 // A line that is a mistake says so. Those beside it are its near misses.
 func TestEachRuleAndItsNearMisses(t *testing.T) {
 	files, _ := filepath.Glob("testdata/*.ffb")
-	seen := map[string]bool{"bound": true, "unlinked": true} // which have tests of their own
+	seen := map[string]bool{"bound": true, "unlinked": true, "watch": true} // which have tests of their own
 	for _, name := range files {
 		data, _ := os.ReadFile(name)
 		more := map[string]string{"writes.ffb": "  T: {type: AI, links: {IN: Names.Linked}}\n"}[filepath.Base(name)]

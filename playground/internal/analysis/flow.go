@@ -86,9 +86,31 @@ func (p *program) settle(atEntry []facts) {
 	}
 }
 
+const anotherProgram = -1
+
 // isShared reports whether another program, or a parallel branch, may write a target while a step is on.
 func (p *program) isShared(key string, step int) bool {
-	return slices.ContainsFunc(p.writes[key], func(w write) bool { return w.by != p || p.chart.together[step][w.step.Index] })
+	if p.writers == nil {
+		p.writers = map[string]map[int]bool{}
+	}
+	steps, known := p.writers[key]
+	if !known {
+		steps = map[int]bool{}
+		for _, w := range p.writes[key] {
+			if w.by == p {
+				steps[w.step.Index] = true
+			} else {
+				steps[anotherProgram] = true
+			}
+		}
+		p.writers[key] = steps
+	}
+	for other, on := range p.chart.together[step] {
+		if on && steps[other] {
+			return true
+		}
+	}
+	return steps[anotherProgram]
 }
 
 // pass takes the facts through a step, and shows visit each write with those before it.

@@ -11,6 +11,13 @@ import (
 
 // checkValues holds the constants that are written to what their targets take.
 func (p *program) checkValues() {
+	retuned := map[blocks.Block]bool{}
+	isRetuned := func(block blocks.Block) bool {
+		if _, known := retuned[block]; !known {
+			retuned[block] = p.isRetuned(block)
+		}
+		return retuned[block]
+	}
 	for _, s := range p.Steps {
 		for _, w := range p.writesOf(s) {
 			if isCall(w.call, "ramp") {
@@ -19,7 +26,7 @@ func (p *program) checkValues() {
 				}
 			}
 			n, isConstant := w.value()
-			if slot, exists := p.slot(w.target()); exists && isConstant && !p.isRetuned(slot.Block()) {
+			if slot, exists := p.slot(w.target()); exists && isConstant && !isRetuned(slot.Block()) {
 				p.checkValue(w, slot, n)
 			}
 		}

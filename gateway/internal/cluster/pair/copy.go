@@ -89,7 +89,10 @@ func (t *Term) insist(offer *store.Checkpoint) error {
 		if err == nil {
 			t.heard(a, offer, sent)
 		} else if t.renewedAt.After(failedAt) || !t.inStep {
-			t.standby, t.inStep, t.copied = "", false, nil
+			if t.standby, t.inStep, t.copied = "", false, nil; errors.Is(err, errRefused) && t.heir == a.Process {
+				t.heir = ""
+				signal(t.urge)
+			}
 		}
 		t.mu.Unlock()
 		if err == nil || !t.inStep {
@@ -224,11 +227,13 @@ func (p *Pair) Copy() *store.Checkpoint {
 	return &store.Checkpoint{Blocks: state, Moment: held.moment}
 }
 
-func (p *Pair) lag() string {
+func (p *Pair) lag(abandoned bool, patience time.Duration) string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.following() {
 		return ""
+	} else if abandoned {
+		return "nobody renews the lease; this process leaves it to the last standby for " + patience.String() + " in all, and then takes over"
 	}
 	return "this process stands by, and gets no state from an active one; check the other process, and that there are only two"
 }

@@ -83,11 +83,15 @@ func (p *Pair) SetProject(digest string) {
 
 const differs = "this standby refuses to take over, because its project differs from the active one's; give both the same files, and run ffb reload on each"
 
+const vacant = "NOBODY CONTROLS: the active one is gone, and this standby refuses to take over, because its project differs; start the other, or start this one anew"
+
 // Trouble says why the gateway has no standby that could take over, once that has lasted. It is empty if it has one.
 func (p *Pair) Trouble() string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	switch {
+	case p.refuses() && p.trouble == vacant:
+		return vacant
 	case p.refuses():
 		return differs
 	case time.Since(p.troubleSince) < 2*p.lease:
@@ -198,7 +202,7 @@ func (p *Pair) Contend(ctx context.Context, untilTaken bool) *Term {
 			fallthrough
 		default:
 			if time.Since(seenAt) < p.patience(r, revision) {
-				p.setTrouble(p.lag())
+				p.setTrouble(p.lag(time.Since(seenAt) > p.lease, p.patience(r, revision)))
 			} else if term := p.take(r, revision); term != nil {
 				return term
 			}
@@ -222,6 +226,9 @@ func (p *Pair) take(old record, revision uint64) *Term {
 	released := revision != 0 && old.Holder == ""
 	p.mu.Lock()
 	free := !p.refuses() && (released || time.Now().After(p.promisedUntil))
+	if p.refuses() {
+		p.trouble = vacant
+	}
 	p.active = free // so that it promises nothing meanwhile
 	r := record{Holder: p.bus.Process, Project: p.project, Progress: old.Progress}
 	p.mu.Unlock()

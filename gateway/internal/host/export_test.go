@@ -1,0 +1,6 @@
+package host
+
+import "time"
+
+// SetWallClock must come before Run.
+func (h *Host) SetWallClock(wall func() time.Time) { h.live.wall = wall }
