@@ -13,6 +13,7 @@ import (
 
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/gateway/internal/crew"
 	"github.com/flexblock/ffb/gateway/internal/hart/link"
 	"github.com/flexblock/ffb/gateway/internal/hart/wire"
 	"github.com/flexblock/ffb/gateway/internal/serialport"
@@ -180,11 +181,11 @@ func startLine(ctx context.Context, settings link.Settings) *line {
 
 // Run implements [device.Driver].
 func (d *Driver) Run(ctx context.Context, images map[string]*device.Image) {
+	all, ctx := crew.New(ctx)
 	l := startLine(ctx, d.settings)
-	var units sync.WaitGroup
+	all.Go(l.Wait)
 	for _, dev := range d.devices {
-		units.Go(func() { newUnit(dev, l, images[dev.tag]).run(ctx) })
+		all.Go(func() { newUnit(dev, l, images[dev.tag]).run(ctx) })
 	}
-	units.Wait()
-	l.Wait()
+	all.Wait()
 }

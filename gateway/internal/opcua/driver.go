@@ -7,11 +7,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"sync"
 	"time"
 
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/config"
+	"github.com/flexblock/ffb/gateway/internal/crew"
 	"github.com/flexblock/ffb/gateway/internal/datum"
 	"github.com/flexblock/ffb/gateway/internal/opcua/session"
 	"github.com/flexblock/ffb/lang/source"
@@ -172,9 +172,9 @@ func readPoints(sections ...config.Node) (points []*point) {
 
 // Run implements [device.Driver].
 func (d *Driver) Run(ctx context.Context, images map[string]*device.Image) {
-	var supervisors sync.WaitGroup
+	all, ctx := crew.New(ctx)
 	for _, g := range d.groups {
-		supervisors.Go(func() { newSupervisor(g, images).run(ctx) })
+		all.Go(func() { newSupervisor(all, g, images).run(ctx) })
 	}
-	supervisors.Wait()
+	all.Wait()
 }

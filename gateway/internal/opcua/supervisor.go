@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/flexblock/ffb/gateway/device"
+	"github.com/flexblock/ffb/gateway/internal/crew"
 	"github.com/flexblock/ffb/gateway/internal/opcua/session"
 )
 
@@ -20,6 +21,7 @@ const (
 // A supervisor keeps a group's session open.
 type supervisor struct {
 	*group
+	crew  *crew.Crew
 	units []*unit
 	wake  chan struct{}
 	namespaces
@@ -35,8 +37,8 @@ type unit struct {
 	readings []device.Reading // not yet published
 }
 
-func newSupervisor(g *group, images map[string]*device.Image) *supervisor {
-	s := &supervisor{group: g, wake: make(chan struct{}, 1)}
+func newSupervisor(all *crew.Crew, g *group, images map[string]*device.Image) *supervisor {
+	s := &supervisor{group: g, crew: all, wake: make(chan struct{}, 1)}
 	for _, dev := range g.devices {
 		s.units = append(s.units, &unit{described: dev, image: images[dev.tag]})
 		images[dev.tag].Notify(s.wake)
@@ -46,17 +48,7 @@ func newSupervisor(g *group, images map[string]*device.Image) *supervisor {
 
 func (s *supervisor) run(ctx context.Context) {
 	for pause := time.Duration(0); ctx.Err() == nil; {
-		opened, err := session.Open(ctx, s.Settings)
-		began := time.Now()
-		if err == nil {
-			err = s.serve(ctx, opened)
-		}
-		if ctx.Err() == nil {
-			s.lose(err) // first, for closing may take its time
-		}
-		if opened != nil {
-			opened.Close()
-		}
+		began, err := s.attempt(ctx)
 		if time.Since(began) > longestPause {
 			pause = 0
 		}
@@ -71,6 +63,19 @@ func (s *supervisor) run(ctx context.Context) {
 		case <-time.After(pause):
 		}
 	}
+}
+
+// attempt serves one session, and returns when it was opened and why it ended.
+func (s *supervisor) attempt(ctx context.Context) (began time.Time, err error) {
+	opened, err := session.Open(ctx, s.Settings)
+	if began = time.Now(); err == nil {
+		defer opened.Close() // last, for it may take its time
+		err = s.serve(ctx, opened)
+	}
+	if ctx.Err() == nil {
+		s.lose(err)
+	}
+	return began, err
 }
 
 func (s *supervisor) lose(cause error) {
@@ -108,7 +113,7 @@ func (s *supervisor) serve(ctx context.Context, opened *session.Session) (err er
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	news := listen(ctx, w.subscription)
+	news := s.listen(ctx, w.subscription)
 	polling, checking := time.NewTicker(s.poll), time.NewTicker(checkEvery)
 	for err == nil {
 		w.publish()
@@ -129,9 +134,9 @@ func (s *supervisor) serve(ctx context.Context, opened *session.Session) (err er
 }
 
 // listen passes a subscription's news on, until ctx ends. With no subscription there is none.
-func listen(ctx context.Context, subscription *session.Subscription) <-chan session.News {
+func (s *supervisor) listen(ctx context.Context, subscription *session.Subscription) <-chan session.News {
 	news := make(chan session.News)
-	go func() {
+	s.crew.Go(func() {
 		for subscription != nil {
 			select {
 			case news <- subscription.Publish(ctx):
@@ -139,6 +144,6 @@ func listen(ctx context.Context, subscription *session.Subscription) <-chan sess
 				return
 			}
 		}
-	}()
+	})
 	return news
 }

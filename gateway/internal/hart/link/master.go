@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/flexblock/ffb/gateway/internal/crew"
 	"github.com/flexblock/ffb/gateway/internal/hart/wire"
 )
 
@@ -77,6 +78,7 @@ type call struct {
 // A Master takes turns between its callers.
 type Master struct {
 	Settings
+	crew    *crew.Crew // its own goroutine, and the line's reader
 	burst   func(Answer)
 	turns   turns
 	waiting chan struct{}
@@ -95,12 +97,13 @@ const reopenPause = 200 * time.Millisecond
 // Start runs a master until ctx ends. burst must not block.
 func Start(ctx context.Context, s Settings, burst func(Answer)) *Master {
 	m := &Master{Settings: s, burst: burst, turns: newTurns(), waiting: make(chan struct{}, 1), ended: make(chan struct{}), owing: map[Target]bool{}}
-	go m.run(ctx)
+	m.crew, ctx = crew.New(ctx)
+	m.crew.Go(func() { m.run(ctx) })
 	return m
 }
 
-// Wait returns when the master has ended, and has closed its line.
-func (m *Master) Wait() { <-m.ended }
+// Wait returns when the master has ended, and has closed its line. If a panic ended it, Wait raises that again.
+func (m *Master) Wait() { m.crew.Wait() }
 
 // once waits for a turn on the line.
 func (m *Master) once(q Query) (Answer, error) {
@@ -154,9 +157,9 @@ func (m *Master) run(ctx context.Context) {
 func (m *Master) opener() (open func(context.Context) (transport, error), release func()) {
 	heard := func(f wire.Frame) { m.burst(Answer{Frame: f, At: time.Now(), Opening: m.openings}) }
 	if m.Scheme == Serial {
-		return modemOpener(m.Settings, heard)
+		return modemOpener(m.crew, m.Settings, heard)
 	}
-	return func(ctx context.Context) (transport, error) { return openSession(ctx, m.Settings, heard) }, func() {}
+	return func(ctx context.Context) (transport, error) { return openSession(ctx, m.crew, m.Settings, heard) }, func() {}
 }
 
 func (m *Master) idle(ctx context.Context) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/goburrow/serial"
 
+	"github.com/flexblock/ffb/gateway/internal/crew"
 	"github.com/flexblock/ffb/gateway/internal/hart/wire"
 	"github.com/flexblock/ffb/gateway/internal/serialport"
 )
@@ -43,7 +44,7 @@ type reception struct {
 	err   error
 }
 
-func modemOpener(s Settings, burst func(wire.Frame)) (open func(context.Context) (transport, error), release func()) {
+func modemOpener(readers *crew.Crew, s Settings, burst func(wire.Frame)) (open func(context.Context) (transport, error), release func()) {
 	guard := serialport.NewGuard(s.Place)
 	return func(context.Context) (transport, error) {
 		m := &modem{Settings: s, guard: guard, burst: burst, received: make(chan reception, 256), closing: make(chan struct{}), timer: time.NewTimer(0)}
@@ -56,7 +57,7 @@ func modemOpener(s Settings, burst func(wire.Frame)) (open func(context.Context)
 		}
 		m.token.primary = !s.Secondary
 		m.token.wait(time.Now())
-		go m.read()
+		readers.Go(m.read)
 		return m, nil
 	}, guard.Release
 }

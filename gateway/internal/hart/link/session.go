@@ -12,6 +12,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/flexblock/ffb/gateway/internal/crew"
 	"github.com/flexblock/ffb/gateway/internal/hart/wire"
 	"github.com/flexblock/ffb/gateway/internal/network"
 )
@@ -50,14 +51,18 @@ type envelope struct {
 	err  error
 }
 
-func openSession(ctx context.Context, settings Settings, burst func(wire.Frame)) (transport, error) {
+func openSession(ctx context.Context, readers *crew.Crew, settings Settings, burst func(wire.Frame)) (transport, error) {
 	s := &session{Settings: settings, burst: burst, received: make(chan envelope, 64), closing: make(chan struct{})}
 	if err := s.dial(ctx); err != nil {
 		return nil, network.ExplainDial(s.String(), "HART-IP", err)
 	}
-	go s.read()
+	readers.Go(s.read)
+	defer func() {
+		if !s.open { // also after a panic, or the reader would never end
+			s.close()
+		}
+	}()
 	if err := s.initiate(ctx); err != nil {
-		s.close()
 		return nil, err
 	}
 	return s, nil

@@ -6,10 +6,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/simonvetter/modbus"
 
+	"github.com/flexblock/ffb/gateway/internal/crew"
 	"github.com/flexblock/ffb/gateway/internal/modbus/register"
 	"github.com/flexblock/ffb/gateway/internal/serialport"
 )
@@ -35,6 +37,8 @@ type Link struct {
 	guard   *serialport.Guard
 	owed    map[int]debts // by unit
 	quietAt time.Time     // when a late reply should have passed
+	// dialPanic is that of a dial, even of one that was given up.
+	dialPanic atomic.Pointer[crew.Panic]
 }
 
 // New returns a link that is not open yet.
@@ -78,27 +82,9 @@ func (l *Link) open(ctx context.Context) error {
 	return err
 }
 
-// dial does not wait for the library, which takes no context and may take 15 s.
-func (l *Link) dial(ctx context.Context, client *modbus.ModbusClient) error {
-	done := make(chan error, 1)
-	go func() { done <- client.Open() }()
-	ctx, cancel := context.WithTimeout(ctx, max(l.Timeout, 3*time.Second))
-	defer cancel()
-	select {
-	case err := <-done:
-		return l.explainDial(err)
-	case <-ctx.Done():
-		go func() {
-			if <-done == nil {
-				_ = client.Close()
-			}
-		}()
-		return l.explainDial(ctx.Err())
-	}
-}
-
 // Do makes one request, once. Its error is an [*Exception] if the device refused, and [Unreachable] if the line cannot be opened.
 func (l *Link) Do(ctx context.Context, r *Request) error {
+	l.raiseDialPanic()
 	if err := l.settle(ctx, r); err != nil {
 		return err
 	}
