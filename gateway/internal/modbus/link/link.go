@@ -119,12 +119,15 @@ func (l *Link) exchange(ctx context.Context, r *Request) error {
 		return nil
 	}
 	if code, ok := exceptionCode(err); ok {
+		if code == noTarget { // the gateway has given up, but the unit behind it may yet answer
+			l.owe(r)
+		}
 		return &Exception{code, r.Table, r.Address, len(r.Words), r.function()}
 	}
 	if l.RTU() && l.owed[r.Unit] == nil { // a unit that stays silent is not waited for again
 		l.quietAt = time.Now().Add(l.Timeout / 2)
 	}
-	l.owed[r.Unit] = append(l.owed[r.Unit], debt{r.shape(), r.Familiar, time.Now()})
+	l.owe(r)
 	// What is left of a frame would spoil the next. A serial port is drained instead, for it may not open again.
 	if l.guard == nil || !errors.As(err, new(modbus.Error)) {
 		l.drop()

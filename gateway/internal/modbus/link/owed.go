@@ -46,6 +46,10 @@ func (d debts) mayRefuse(function int) bool {
 	return slices.ContainsFunc(d, func(owed debt) bool { return owed.function == function && !owed.familiar })
 }
 
+func (l *Link) owe(r *Request) {
+	l.owed[r.Unit] = append(l.owed[r.Unit], debt{r.shape(), r.Familiar, time.Now()})
+}
+
 // forgetAfter is how late a reply can be and still be recognised.
 func (l *Link) forgetAfter() time.Duration { return max(10*time.Second, 10*l.Patience()) }
 
