@@ -1,11 +1,13 @@
 package server
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"io"
 	"net"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -71,7 +73,6 @@ func ListenRTU(address string, h Handler) (taken string, stop func(), err error)
 
 // ListenUDP serves Modbus TCP's frames over UDP.
 func ListenUDP(address string, h Handler) (taken string, stop func(), err error) {
-	const header = 7
 	conn, err := net.ListenPacket("udp", address)
 	if err != nil {
 		return "", nil, err
@@ -80,16 +81,26 @@ func ListenUDP(address string, h Handler) (taken string, stop func(), err error)
 	running.Go(func() {
 		frame := make([]byte, 512)
 		for n, from, err := conn.ReadFrom(frame); err == nil; n, from, err = conn.ReadFrom(frame) {
-			if n <= header || !whole(frame[header:n]) {
-				continue
-			}
-			if reply := answer(h, frame[6], frame[header:n]); reply != nil {
-				wire.PutUint16(frame[4:], uint16(1+len(reply)))
-				_, _ = conn.WriteTo(append(frame[:header], reply...), from) // the master asks again
+			if reply := answerDatagram(h, frame[:n]); reply != nil {
+				_, _ = conn.WriteTo(reply, from) // the master asks again
 			}
 		}
 	})
 	return conn.LocalAddr().String(), func() { _ = conn.Close(); running.Wait() }, nil
+}
+
+// answerDatagram returns nil for silence.
+func answerDatagram(h Handler, frame []byte) []byte {
+	const header = 7
+	if len(frame) <= header || wire.Uint16(frame[2:]) != 0 || int(wire.Uint16(frame[4:])) != len(frame)-6 || !whole(frame[header:]) {
+		return nil
+	}
+	unit := frame[6]
+	reply := answer(h, unit, frame[header:])
+	if reply == nil {
+		return nil
+	}
+	return slices.Concat(frame[:4], wire.AppendUint16(nil, uint16(1+len(reply))), []byte{unit}, reply)
 }
 
 // whole reports whether a request has the length that its function calls for.
@@ -108,6 +119,11 @@ var tables = map[byte]register.Table{
 	5: register.Coil, 6: register.Holding, 15: register.Coil, 16: register.Holding,
 }
 
+// longest is the greatest count that the standard allows each function.
+var longest = map[byte]uint16{1: 2000, 2: 2000, 3: 125, 4: 125, 15: 1968, 16: 123}
+
+const coilOn = 0xFF00
+
 // answer returns the reply to a whole request, or nil for silence.
 func answer(h Handler, unit byte, pdu []byte) []byte {
 	function := pdu[0]
@@ -116,7 +132,7 @@ func answer(h Handler, unit byte, pdu []byte) []byte {
 	case errors.Is(err, ErrAbsent):
 		return nil
 	case err != nil:
-		return []byte{function | 0x80, map[error]byte{modbus.ErrIllegalFunction: 1, ErrAddress: 2, ErrValue: 3, ErrFailure: 4}[err]}
+		return []byte{function | 0x80, cmp.Or(map[error]byte{modbus.ErrIllegalFunction: 1, ErrAddress: 2, ErrValue: 3}[err], 4)}
 	case function > 4:
 		return append([]byte(nil), pdu[:5]...)
 	}
@@ -135,27 +151,34 @@ func answer(h Handler, unit byte, pdu []byte) []byte {
 	return reply
 }
 
+// refuse returns why, unless there is no such unit to say so.
+func refuse(a adapter, unit byte, why error) error {
+	if _, err := a.serve(unit, register.Holding, 0, 0, nil); errors.Is(err, ErrAbsent) {
+		return err
+	}
+	return why
+}
+
 func carryOut(a adapter, unit byte, pdu []byte) ([]uint16, error) {
 	function := pdu[0]
 	table, known := tables[function]
 	if !known {
-		if _, err := a.serve(unit, register.Holding, 0, 0, nil); errors.Is(err, ErrAbsent) {
-			return nil, err
-		}
-		return nil, modbus.ErrIllegalFunction
+		return nil, refuse(a, unit, modbus.ErrIllegalFunction)
 	}
 	address, count := wire.Uint16(pdu[1:]), wire.Uint16(pdu[3:])
 	var written []uint16
 	switch {
+	case function == 5 && count != 0 && count != coilOn:
+		return nil, refuse(a, unit, ErrValue)
 	case function == 5:
 		written, count = []uint16{min(count, 1)}, 1
 	case function == 6:
 		written, count = []uint16{count}, 1
-	case count == 0, count > 2000, count > 125 && !table.HoldsBits(),
+	case count == 0, count > longest[function],
 		function == 15 && int(pdu[5]) != (int(count)+7)/8, function == 16 && int(pdu[5]) != 2*int(count):
-		return nil, ErrValue
+		return nil, refuse(a, unit, ErrValue)
 	case int(address)+int(count) > register.MaxAddress+1:
-		return nil, ErrAddress
+		return nil, refuse(a, unit, ErrAddress)
 	case function == 15:
 		for i := range count {
 			written = append(written, uint16(pdu[6+i/8]>>(i%8)&1))
