@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"regexp"
+	"runtime"
 	"strings"
 )
 
@@ -19,6 +21,18 @@ var Bauds = []int{300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200,
 func Path(place, folder string) string {
 	if strings.HasPrefix(place, ".") {
 		return filepath.Join(folder, place)
+	}
+	return place
+}
+
+var comPort = regexp.MustCompile(`^(?i)com\d+$`)
+
+// Named gives a port of Windows its device name: the library opens it as a file, and from COM10 on no other name will do.
+func Named(place string) string { return named(runtime.GOOS, place) }
+
+func named(system, place string) string {
+	if system == "windows" && comPort.MatchString(place) {
+		return `\\.\` + place
 	}
 	return place
 }

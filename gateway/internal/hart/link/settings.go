@@ -9,6 +9,7 @@ import (
 
 	"github.com/flexblock/ffb/gateway/internal/hart/wire"
 	"github.com/flexblock/ffb/gateway/internal/network"
+	"github.com/flexblock/ffb/gateway/internal/serialport"
 	"github.com/flexblock/ffb/lang/source"
 )
 
@@ -40,6 +41,7 @@ func ParseURL(text string) (Endpoint, error) {
 	case e.Scheme == Serial && strings.HasPrefix(place, "dev/"):
 		return e, fmt.Errorf("%q lacks a slash; write serial:///%s", text, place)
 	case e.Scheme == Serial:
+		e.Place = serialport.Named(place)
 		return e, nil
 	}
 	if e.Place, found = network.Place(strings.TrimSuffix(place, "/"), wire.Port); !found {

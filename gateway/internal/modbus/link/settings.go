@@ -45,6 +45,7 @@ func ParseURL(text string) (Endpoint, error) {
 	case e.Serial() && strings.HasPrefix(place, "dev/"):
 		return e, fmt.Errorf("%q lacks a slash; write rtu:///%s", text, place)
 	case e.Serial():
+		e.Place = serialport.Named(place)
 		return e, nil
 	}
 	if e.Place, found = network.Place(strings.TrimSuffix(place, "/"), cmp.Or(map[string]int{"tcp+tls": 802}[e.Scheme], 502)); !found {
