@@ -32,9 +32,11 @@ type modem struct {
 	received chan reception
 	closing  chan struct{}
 
-	scanner wire.Scanner
-	token   token
-	timer   *time.Timer
+	marked   bool // the port tells of damaged characters
+	unmarker serialport.Unmarker
+	scanner  wire.Scanner
+	token    token
+	timer    *time.Timer
 }
 
 // A reception without bytes or an error is a gap.
@@ -55,7 +57,7 @@ func modemOpener(readers *crew.Crew, s Settings, burst func(wire.Frame)) (open f
 		if err != nil {
 			return nil, err
 		}
-		m.token.primary = !s.Secondary
+		m.marked, m.token.primary = guard.MarkDamage(), !s.Secondary
 		m.token.wait(time.Now())
 		readers.Go(m.read)
 		return m, nil
@@ -91,10 +93,13 @@ func (m *modem) close() {
 
 // take follows the loop, and returns the frames that are not bursts.
 func (m *modem) take(r reception) (frames []wire.Frame) {
-	if len(r.bytes) > 0 {
+	switch {
+	case len(r.bytes) == 0:
+		frames, m.unmarker = m.scanner.Silence(), serialport.Unmarker{}
+	case m.marked:
+		frames = m.scanner.FeedMarked(m.unmarker.Unmark(r.bytes))
+	default:
 		frames = m.scanner.Feed(r.bytes)
-	} else {
-		frames = m.scanner.Silence()
 	}
 	return slices.DeleteFunc(frames, func(f wire.Frame) bool {
 		if m.token.heard(f, r.at); f.Kind == wire.Burst {

@@ -3,6 +3,7 @@ package wire
 import (
 	"bytes"
 	"errors"
+	"slices"
 )
 
 // The least and the most preambles that a sender puts before a frame.
@@ -21,13 +22,18 @@ func (f Frame) Serial(preambles int) []byte {
 // A Scanner finds the frames in what a modem receives, among noise.
 type Scanner struct {
 	pending []byte
+	damaged []bool // its end is that of pending
 	// Spoilt counts what began like a frame and was none.
 	Spoilt int
 }
 
 // Feed returns the frames that b completes.
-func (s *Scanner) Feed(b []byte) []Frame {
-	s.pending = append(s.pending, b...)
+func (s *Scanner) Feed(b []byte) []Frame { return s.FeedMarked(b, make([]bool, len(b))) }
+
+// FeedMarked also takes whether each character came damaged, and drops the frames with one that did:
+// two like errors cancel in the checksum.
+func (s *Scanner) FeedMarked(b []byte, damaged []bool) []Frame {
+	s.pending, s.damaged = append(s.pending, b...), append(s.pendingDamage(), damaged...)
 	return s.scan(false)
 }
 
@@ -40,6 +46,8 @@ func (s *Scanner) Silence() []Frame {
 
 // Receiving reports whether a frame seems to be under way.
 func (s *Scanner) Receiving() bool { return len(s.pending) >= len(synchronising) }
+
+func (s *Scanner) pendingDamage() []bool { return s.damaged[len(s.damaged)-len(s.pending):] }
 
 func (s *Scanner) scan(final bool) (frames []Frame) {
 	for {
@@ -55,7 +63,7 @@ func (s *Scanner) scan(final bool) (frames []Frame) {
 		s.pending = s.pending[at:]
 		f, n, err := Decode(s.pending[len(synchronising):])
 		switch {
-		case err == nil:
+		case err == nil && !slices.Contains(s.pendingDamage()[len(synchronising):][:n], true):
 			frames, s.pending = append(frames, f), s.pending[len(synchronising)+n:]
 		case errors.Is(err, errShort) && !final:
 			return frames
