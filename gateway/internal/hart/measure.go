@@ -114,13 +114,18 @@ func (u *unit) takeDeviceVariable(p *point, f wire.Frame) error {
 		return err
 	}
 	u.Extended = extended
-	v := slots[0]
-	// This warning says that the device gave PV in place of what was asked for.
-	if asked := p.data[0]; asked < wire.CodePV && (v.Code != asked || f.Code == wire.OtherWarning) {
+	u.takeSlot(p, slots[0], f.Code)
+	return nil
+}
+
+// takeSlot gives a point its device variable, unless the slot holds another.
+func (u *unit) takeSlot(p *point, v wire.Variable, code wire.Code) {
+	switch asked := p.data[0]; {
+	case asked >= wire.CodePV && v.Code < wire.CodePercent: // it names the variable that plays the role
+	case v.Code != asked, asked < wire.CodePV && code == wire.OtherWarning: // the warning says that PV stands in for it
 		v = wire.Absent
 	}
-	u.takeVariable(p, v, worse(u.health(f.Code), variableStatus(v.Status)))
-	return nil
+	u.takeVariable(p, v, worse(u.health(code), variableStatus(v.Status)))
 }
 
 // hear takes a burst, unless a poll has brought newer values.
@@ -167,7 +172,7 @@ func (u *unit) hearSlots(f wire.Frame) {
 		}
 		for _, p := range u.described.points {
 			if p.role == variable && !p.standard && p.data[0] == v.Code {
-				u.takeVariable(p, v, worse(u.health(f.Code), variableStatus(v.Status)))
+				u.takeSlot(p, v, f.Code)
 			}
 		}
 	}
