@@ -3,6 +3,7 @@ package opcua
 import (
 	"errors"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -27,7 +28,7 @@ type step struct {
 }
 
 var (
-	nodeID    = regexp.MustCompile(`^(?is)(?:ns=(\d+) *; *|nsu=(.+?) *; *)?([isgb])=(.+)$`)
+	nodeID    = regexp.MustCompile(`^(?s)(?i:ns=(\d+) *; *|nsu=(.+?) *; *)?([isgbISGB])=(.+)$`)
 	segment   = regexp.MustCompile(`(?s)/((?:&.|[^/])*)`)
 	qualified = regexp.MustCompile(`(?s)^(\d{1,5}):(.+)$`)
 	escaped   = regexp.MustCompile(`&([&/:.<>#!])`)
@@ -51,11 +52,17 @@ func parseAddress(text string) (address, error) {
 }
 
 func (a *address) parsePath() error {
-	for _, match := range segment.FindAllStringSubmatch(strings.TrimSuffix(a.text, "/"), -1) {
+	matches := segment.FindAllStringSubmatch(a.text, -1)
+	if last := len(matches) - 1; matches[last][1] == "" { // a slash at the end
+		matches = matches[:last]
+	}
+	for _, match := range matches {
 		s := step{-1, match[1]}
 		if parts := qualified.FindStringSubmatch(s.name); parts != nil {
 			s.namespace, _ = strconv.Atoi(parts[1])
-			s.name = parts[2]
+			if s.name = parts[2]; s.namespace > math.MaxUint16 {
+				return fmt.Errorf("a namespace goes up to 65535; if %s: is a part of the name, write &: for its colon", parts[1])
+			}
 		}
 		if s.name = escaped.ReplaceAllString(s.name, "$1"); s.name == "" {
 			return errors.New("the path has an empty step; write a slash inside a name as &/")
@@ -86,7 +93,11 @@ func (n *namespaces) update(table []string) {
 
 // moved refuses an index that has changed its meaning, for it might now lead to another node.
 func (n *namespaces) moved(index int) error {
-	if index >= 0 && index < len(n.now) && n.now[index] != n.first[index] {
+	switch {
+	case index <= 0 || index >= len(n.first): // the standard's own, or one of which nothing is known
+	case index >= len(n.now):
+		return fmt.Errorf("the server no longer lists its namespace %d, which was %s; check that its program is loaded", index, n.first[index])
+	case n.now[index] != n.first[index]:
 		return fmt.Errorf("the server's namespace %d was %s and is now %s; name the node with nsu=, as ffb probe does, and start ffb again", index, n.first[index], n.now[index])
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -194,10 +195,21 @@ func (s *Session) planLogin(p *plan, e ua.EndpointDescription) (err error) {
 	return err
 }
 
-func (s *Session) logIn(ctx context.Context, p plan) error {
+// refuseOtherKeys is deferred where the library takes the key of the session's certificate for RSA, unchecked.
+func (s *Session) refuseOtherKeys(err *error) {
+	switch cause := recover().(type) {
+	case nil:
+	case *runtime.TypeAssertionError:
+		*err = Refusal{error: fmt.Errorf("%s shows a certificate whose key ffb cannot use (%w); give the server one with an RSA key", s.Endpoint, cause)}
+	default:
+		panic(cause)
+	}
+}
+
+func (s *Session) logIn(ctx context.Context, p plan) (err error) {
+	defer s.refuseOtherKeys(&err)
 	var created *opcua.Session
-	err := s.client.Dial(ctx)
-	if err == nil {
+	if err = s.client.Dial(ctx); err == nil {
 		created, err = s.client.CreateSession(ctx, p.session)
 	}
 	// The library drops the reason when a server turns a channel down, and gives only the connection's end.

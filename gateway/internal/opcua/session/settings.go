@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/flexblock/ffb/gateway/internal/network"
 )
@@ -30,7 +31,7 @@ func ParseURL(text string) (e Endpoint, err error) {
 		return e, fmt.Errorf("%q is not an OPC UA URL; write it like opc.tcp://192.168.1.30:4840", text)
 	}
 	rest, e.Plain = strings.CutSuffix(rest[len(scheme):], Plain)
-	place, path, _ := strings.Cut(rest, "/")
+	place, path, _ := strings.Cut(strings.TrimRightFunc(rest, unicode.IsSpace), "/")
 	if path != "" {
 		e.Path = "/" + path
 	}
