@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 )
@@ -151,6 +152,8 @@ func (l *Layout) Validate() error {
 		return fmt.Errorf("the bits of a %s are numbered from 0 to %d", l.Type, 16*l.Size()-1)
 	case l.Scale == 0:
 		return errors.New("a scale of 0 would make every value the same; for none, use 1")
+	case math.IsInf(l.Scale, 0):
+		return errors.New("the scale is too large for a number; check whether it is a power of ten")
 	case scaled && (l.IsBit() || l.Type == String):
 		return errors.New("only a number takes a scale or a bias; remove it")
 	}

@@ -88,6 +88,9 @@ func (r *reader) readEncoding(e *entry) {
 	cell, size := e.at(r.column["type"]), r.registers(e)
 	switch e.Type = e.kind.Type; {
 	case e.Table.HoldsBits() && (e.Type == "" || e.Type == register.Bool):
+		if p, _ := parseAddress(e.address.Text, r.isHex(r.column["address"])); whole(p.bit) > 0 {
+			r.findings.Errorf(e.address.Pos, "a %s is a single bit, and this address picks the bit %s of one; write its own number, or mend the table", e.Table.Noun(), p.bit)
+		}
 		e.Type, e.Order = register.Bool, "ABCD"
 		return
 	case e.Type == "" && (size > 1 || r.column["type"] >= 0 && e.place.bit == ""):

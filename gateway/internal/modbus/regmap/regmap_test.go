@@ -103,6 +103,9 @@ func TestOptionsAndWhatCannotBeDecided(t *testing.T) {
 		{"address,name\nInput registers (FC04),\n0,A\nHolding registers (FC03),\n0,B", Options{}, "A,input,0,uint16,ABCD,1,,read\nB,holding,0,"},
 		{"name,address\nA,001E", Options{}, "--addresses hex"},
 		{"name,address\nA,0010", Options{Addresses: "hex"}, "A,holding,16,"},
+		{"name,address,type\nA,1,uint16.bits7-4", Options{}, "uint16.bits4-7"},
+		{"name,address,table\nA,5.3,coil", Options{}, "a coil is a single bit"},
+		{"name,address,table\nA,5.0,coil", Options{}, "A,coil,5,"},
 		{"a,b\n1,2", Options{}, "--column address=HEADING"},
 		{strings.Repeat("a,1\n", sheet.MaxRows+1), Options{}, "more than 300000 rows"},
 	} {

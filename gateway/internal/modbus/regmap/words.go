@@ -1,6 +1,7 @@
 package regmap
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -77,7 +78,8 @@ func parseType(text string) (kind, bool) {
 	}
 	if match := fieldType.FindStringSubmatch(strings.ToLower(text)); match != nil {
 		k, known := typeWords[match[1]]
-		k.bit, k.width = whole(match[2]), max(whole(match[3])-whole(match[2]), 0)+1
+		a, b := whole(match[2]), whole(cmp.Or(match[3], match[2]))
+		k.bit, k.width = min(a, b), max(a, b)-min(a, b)+1
 		return k, known
 	}
 	if match := orderEnd.FindStringSubmatch(word); match != nil {
