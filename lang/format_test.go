@@ -179,3 +179,18 @@ func TestFormattingLosesNothingOfABrokenFile(t *testing.T) {
 		}
 	}
 }
+
+func FuzzFormat(f *testing.F) {
+	f.Add("Sequential Fill\n  Input Level\n  Variable Start = 1 // why\n  Abort = Shut IF bad(Level)\n\nName = Idle  On = ramp(Valve, 60, 2)  Watchdog = 5m\n  Clear = Start\nName = Shut  Rise = opaction(\"Shut it\", Start)\n")
+	f.Add("sequential A input X # c\nname=a b clear=X>1 and(not X) next=a b if X // d\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		file, err := source.Decode("a.ffb", []byte(text))
+		if err != nil {
+			return
+		}
+		once, findings := Format(file)
+		if twice := format(once); findings.Err() == nil && twice != once {
+			t.Errorf("%q gives %q, and then %q", text, once, twice)
+		}
+	})
+}

@@ -58,7 +58,9 @@ func (r *rig) write(name string, v blocks.Value) error {
 func (r *rig) run(cycles int) {
 	for range cycles {
 		r.Execute(&r.cycle)
-		r.cycle.Now += time.Second
+		if r.cycle.Now += time.Second; r.first.Failed() {
+			panic(fmt.Sprint(r.cycle.Events))
+		}
 	}
 }
 

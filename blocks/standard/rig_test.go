@@ -111,6 +111,11 @@ func (r *rig) run(cycles int) *rig {
 		r.Execute(&r.cycle)
 		r.cycle.Now += r.Period()
 	}
+	for _, b := range r.Blocks() {
+		if b.Common().Failed() {
+			r.Fatalf("%s has panicked: %v", b.Common().Tag(), r.cycle.Events)
+		}
+	}
 	return r
 }
 

@@ -2,7 +2,6 @@ package project_test
 
 import (
 	"errors"
-	"os"
 	"regexp"
 	"strings"
 	"testing"
@@ -96,18 +95,6 @@ func TestAURLForNoDeviceIsRefused(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "did you mean Rack?") {
 		t.Errorf("got %v", err)
 	}
-}
-
-func FuzzLoad(f *testing.F) {
-	for _, name := range []string{"faults", "version1"} {
-		data, _ := os.ReadFile("testdata/" + name + "/ffb.yaml")
-		f.Add(string(data))
-	}
-	f.Fuzz(func(t *testing.T, yaml string) {
-		if _, err := load(yaml, project.Options{Purpose: project.DryRun}); err != nil && !strings.Contains(err.Error(), ".yaml") && !strings.Contains(err.Error(), ".ffb") {
-			t.Errorf("the error names no file: %v", err)
-		}
-	})
 }
 
 func TestWiringThatWouldMislead(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
@@ -72,6 +73,9 @@ func (r *rig) run(cycles int) {
 			twin.Report()
 		}
 		r.Control.Execute(&r.cycle)
+		if slices.ContainsFunc(slices.Concat(r.Control.Blocks(), r.Plant.Blocks()), func(b blocks.Block) bool { return b.Common().Failed() }) {
+			r.Fatal(r.cycle.Events)
+		}
 		r.cycle.Now += r.Control.Period()
 		r.cycle.TimeOfDay, r.cycle.Events = r.cycle.Now, nil
 	}

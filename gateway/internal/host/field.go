@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math"
 	"slices"
 	"sync"
@@ -13,6 +14,7 @@ import (
 	"github.com/flexblock/ffb/gateway/device"
 	"github.com/flexblock/ffb/gateway/internal/blueprint"
 	"github.com/flexblock/ffb/gateway/internal/cluster/pair"
+	"github.com/flexblock/ffb/gateway/internal/crew"
 )
 
 // The field is a project's devices, with their drivers running.
@@ -23,6 +25,7 @@ type field struct {
 	reopened []*device.Block // by the reload that made this field
 	patience time.Duration   // of the slowest device
 	term     *pair.Term      // nil but in a pair
+	log      *slog.Logger
 }
 
 // A line is a connection with its driver's goroutine. It may outlast the project that opened it.
@@ -30,12 +33,13 @@ type line struct {
 	*blueprint.Connection
 	images []*device.Image
 	term   *pair.Term
+	log    *slog.Logger
 	failed atomic.Bool // its driver has panicked, so a reload opens it anew
 	stop   func()
 }
 
-func openLine(c *blueprint.Connection, term *pair.Term) *line {
-	l, start := &line{Connection: c, term: term}, time.Now()
+func openLine(c *blueprint.Connection, term *pair.Term, log *slog.Logger) *line {
+	l, start := &line{Connection: c, term: term, log: log}, time.Now()
 	clock := func() time.Duration {
 		if term != nil && !term.Valid() {
 			return math.MaxInt64 // so that every waiting command is too old, whatever the driver
@@ -78,30 +82,25 @@ func (l *line) start() {
 	go func() {
 		defer close(ended)
 		defer cancel()
-		l.failed.Store(!serve(ctx, l.Driver, byTag))
+		if caught := crew.Catch(func() { l.Driver.Run(ctx, byTag) }); caught != nil {
+			l.fail(caught)
+		}
 	}()
 	l.stop = func() { cancel(); <-ended }
 }
 
-// serve runs a driver. If that panics, its devices are lost, and it returns false.
-func serve(ctx context.Context, driver device.Driver, images map[string]*device.Image) (sound bool) {
-	defer func() {
-		cause := recover()
-		if cause == nil {
-			return
-		}
-		for _, image := range images {
-			image.Lost(fmt.Errorf("its driver has failed (%v); report this, and run ffb reload to try it again", cause))
-		}
-	}()
-	driver.Run(ctx, images)
-	return true
+func (l *line) fail(caught *crew.Panic) {
+	l.failed.Store(true)
+	for _, image := range l.images {
+		image.Lost(fmt.Errorf("its driver has failed (%v); report this, and run ffb reload to try it again", caught.Value))
+	}
+	l.log.Error("a driver has failed", "cause", caught.Value, "stack", string(caught.Stack))
 }
 
-func openField(connections []*blueprint.Connection, term *pair.Term) *field {
-	f := &field{term: term}
+func openField(connections []*blueprint.Connection, term *pair.Term, log *slog.Logger) *field {
+	f := &field{term: term, log: log}
 	for _, c := range connections {
-		f.add(openLine(c, term), c.Devices)
+		f.add(openLine(c, term, log), c.Devices)
 	}
 	return f
 }
@@ -135,11 +134,11 @@ func (f *field) replace(connections []*blueprint.Connection) (next *field, undo 
 	closed.patience = time.Second
 	closed.await(context.Background(), (*device.Image).Idle)
 	closed.close() // first, for a serial port has one owner
-	next = &field{term: f.term}
+	next = &field{term: f.term, log: f.log}
 	for _, c := range connections {
 		l := kept[c.Digest]
 		if l == nil {
-			l = openLine(c, f.term)
+			l = openLine(c, f.term, f.log)
 			opened.add(l, c.Devices)
 		}
 		next.add(l, c.Devices)

@@ -149,7 +149,7 @@ func (h *Host) Run(ctx context.Context, last *time.Duration, out trace.Output) (
 		if err := h.scada.listen(h, l.SCADA); err != nil {
 			return err
 		}
-		l.field = openField(l.Connections, nil)
+		l.field = openField(l.Connections, nil, h.log)
 		defer func() { l.field.close() }()
 		if l.field.awaitContact(ctx); ctx.Err() != nil {
 			return nil

@@ -36,7 +36,7 @@ func (h *Host) alternate(ctx context.Context) error {
 			l.own.log(&l.cycle, "", err.Error())
 			go h.log.Error(err.Error())
 		}
-		l.field = openField(l.Connections, l.term)
+		l.field = openField(l.Connections, l.term, h.log)
 		l.field.awaitContact(l.term.Context())
 		if leaving = ctx.Err() != nil; leaving {
 			h.lookIn()

@@ -101,6 +101,7 @@ func TestARunIsTheSameEveryTimeAndAfterRestoring(t *testing.T) {
 					t.Fatalf("seed %d, at %v: they differ in %s", seed, straight.Cycle.Now, difference)
 				}
 			}
+			sound(t, straight.Session)
 		}
 	})
 }
