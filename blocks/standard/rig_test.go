@@ -54,6 +54,13 @@ func newRig(t testing.TB, project string) *rig {
 	for _, b := range r.Blocks() {
 		r.must(b.Validate())
 	}
+	t.Cleanup(func() { // the strategy contains a panic, which no test may overlook
+		for _, e := range r.cycle.Events {
+			if strings.Contains(e.Message, "its code has failed") {
+				t.Error(e)
+			}
+		}
+	})
 	return r
 }
 
@@ -110,11 +117,6 @@ func (r *rig) run(cycles int) *rig {
 	for range cycles {
 		r.Execute(&r.cycle)
 		r.cycle.Now += r.Period()
-	}
-	for _, b := range r.Blocks() {
-		if b.Common().Failed() {
-			r.Fatalf("%s has panicked: %v", b.Common().Tag(), r.cycle.Events)
-		}
 	}
 	return r
 }

@@ -247,7 +247,8 @@ func TestOPCUATenThousandItems(t *testing.T) {
 	for i := range count {
 		fmt.Fprintf(&points, []string{"N%d: {node: \"ns=2;s=N%[1]d\", access: readwrite},\n", "N%d: {node: /Many/N%[1]d},\n"}[i%2], i)
 	}
-	r := p.rig("D: {AT, trust: PIN, timeout: 1m, points: {" + points.String() + "}}").Start()
+	// At the usual 50 ms, sampling would leave the peer no time to publish.
+	r := p.rig(fmt.Sprintf("D: {protocol: opcua, url: %q, poll: 1s, trust: PIN, timeout: 1m, points: {%s}}", p.url, &points)).Start()
 	slots := r.Devices[0].Slots()
 	all := func(offset float64) {
 		r.Until(func() bool {

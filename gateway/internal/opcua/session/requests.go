@@ -39,7 +39,7 @@ func (f Fault) Error() string {
 	return fmt.Sprintf("%s refuses a request with %s; %s", f.at, Name(f.Code), advice)
 }
 
-func (s *Session) explain(err error) error {
+func (s Settings) explain(err error) error {
 	var code ua.StatusCode
 	switch {
 	case err == nil, errors.Is(err, context.Canceled):
@@ -55,18 +55,22 @@ func (s *Session) explain(err error) error {
 }
 
 func call[R ua.Response](ctx context.Context, s *Session, request ua.Request, timeout time.Duration) (response R, err error) {
-	if err := ctx.Err(); err != nil { // the library would send it all the same
+	if err := ctx.Err(); err != nil { // a standby's fence is checked here
 		return response, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	err = s.client.Send(ctx, request, func(r ua.Response) error {
-		var ok bool
-		if response, ok = r.(R); !ok {
-			return ua.StatusBadUnknownResponse
-		}
-		return nil
-	})
+	sent, err := encode(request)
+	if err != nil {
+		return response, err
+	}
+	received, err := s.helper.ask(ctx, errand{Request: sent, Timeout: timeout})
+	if err != nil {
+		return response, err
+	}
+	_, decoded, err := ua.DecodeService(received)
+	response, ok := decoded.(R)
+	if err == nil && !ok {
+		err = ua.StatusBadUnknownResponse
+	}
 	return response, s.explain(err)
 }
 

@@ -1,7 +1,3 @@
-// Package session opens an OPC UA session safely, and makes requests within the server's limits.
-//
-// It uses gopcua's channel and encoding, but not its Connect: that starts a watcher which
-// ends the client at any refused request, and a publisher which hides keep-alives.
 package session
 
 import (
@@ -26,32 +22,21 @@ import (
 const (
 	// openingTime allows for a small PLC, which takes seconds over RSA.
 	openingTime = 15 * time.Second
+	// closingTime is short, for the server may be gone.
+	closingTime = 500 * time.Millisecond
 	// sessionLapse is short, as a server has few sessions and keeps one whose cable was cut.
 	sessionLapse = 30 * time.Second
 )
 
-// A Refusal is a failure that waiting will not mend.
-type Refusal struct {
-	error
-	// Login is set if a repeated attempt may lock the account.
-	Login bool
-}
-
-func (r Refusal) Unwrap() error { return r.error }
-
-// A Session belongs to one goroutine, but for Publish.
-type Session struct {
+// A client is the library's, with its session. Only a helper process has one.
+type client struct {
 	Settings
-	client *opcua.Client
-	limits limits
+	library *opcua.Client
 }
 
-// Open connects, checks the server's certificate, and logs in.
-func Open(ctx context.Context, settings Settings) (*Session, error) {
-	if settings.Plain {
-		settings.Security, settings.User, settings.UserFiles = None, "", KeyFiles{}
-	}
-	s := &Session{Settings: settings}
+// connect checks the server's certificate, and logs in.
+func connect(ctx context.Context, settings Settings) (*client, error) {
+	s := &client{Settings: settings}
 	ctx, cancel := context.WithTimeout(ctx, max(s.Timeout, openingTime))
 	defer cancel()
 	asking, cancel := context.WithTimeout(ctx, s.Timeout)
@@ -65,24 +50,20 @@ func Open(ctx context.Context, settings Settings) (*Session, error) {
 		return nil, Refusal{error: err}
 	}
 	// The URL is the user's own: a server often announces a name that only it can resolve.
-	if s.client, err = opcua.NewClient(s.String(), plan.options...); err != nil {
+	if s.library, err = opcua.NewClient(s.String(), plan.options...); err != nil {
 		return nil, err
 	}
-	if err = s.logIn(ctx, plan); err == nil {
-		err = s.learnLimits(ctx)
-	}
-	if err != nil {
-		s.Close()
+	if err = s.logIn(ctx, plan); err != nil {
+		s.close()
 		return nil, err
 	}
 	return s, nil
 }
 
-// Close does not wait long for a server that is gone.
-func (s *Session) Close() {
-	ctx, cancel := context.WithTimeout(context.Background(), 500*time.Millisecond)
+func (s *client) close() {
+	ctx, cancel := context.WithTimeout(context.Background(), closingTime)
 	defer cancel()
-	_ = s.client.Close(ctx)
+	_ = s.library.Close(ctx)
 }
 
 type plan struct {
@@ -105,7 +86,7 @@ var modes = map[string]ua.MessageSecurityMode{
 }
 
 // choose never settles for less than was asked for.
-func (s *Session) choose(endpoints []*ua.EndpointDescription) (ua.EndpointDescription, error) {
+func (s *client) choose(endpoints []*ua.EndpointDescription) (ua.EndpointDescription, error) {
 	slices.SortStableFunc(endpoints, func(a, b *ua.EndpointDescription) int {
 		return policyRank(a.SecurityPolicyURI) - policyRank(b.SecurityPolicyURI)
 	})
@@ -128,7 +109,7 @@ func (s *Session) choose(endpoints []*ua.EndpointDescription) (ua.EndpointDescri
 		s.Endpoint, strings.TrimSpace("the security "+s.Security+" "+s.Policy), cmp.Or(strings.Join(slices.Compact(offers), "; "), "it lists none"))
 }
 
-func (s *Session) plan(endpoints []*ua.EndpointDescription) (p plan, err error) {
+func (s *client) plan(endpoints []*ua.EndpointDescription) (p plan, err error) {
 	e, err := s.choose(endpoints)
 	if err != nil {
 		return p, err
@@ -162,7 +143,7 @@ func (s *Session) plan(endpoints []*ua.EndpointDescription) (p plan, err error) 
 	return p, err
 }
 
-func (s *Session) planLogin(p *plan, e ua.EndpointDescription) (err error) {
+func (s *client) planLogin(p *plan, e ua.EndpointDescription) (err error) {
 	kind, advice := ua.UserTokenTypeAnonymous, "wants a login; give user and password, or user_certificate, or in ffb probe --user"
 	if s.User != "" {
 		kind, advice = ua.UserTokenTypeUserName, "takes no login by user name; turn that on in the server, or leave user out"
@@ -196,7 +177,7 @@ func (s *Session) planLogin(p *plan, e ua.EndpointDescription) (err error) {
 }
 
 // refuseOtherKeys is deferred where the library takes the key of the session's certificate for RSA, unchecked.
-func (s *Session) refuseOtherKeys(err *error) {
+func (s *client) refuseOtherKeys(err *error) {
 	switch cause := recover().(type) {
 	case nil:
 	case *runtime.TypeAssertionError:
@@ -206,11 +187,11 @@ func (s *Session) refuseOtherKeys(err *error) {
 	}
 }
 
-func (s *Session) logIn(ctx context.Context, p plan) (err error) {
+func (s *client) logIn(ctx context.Context, p plan) (err error) {
 	defer s.refuseOtherKeys(&err)
 	var created *opcua.Session
-	if err = s.client.Dial(ctx); err == nil {
-		created, err = s.client.CreateSession(ctx, p.session)
+	if err = s.library.Dial(ctx); err == nil {
+		created, err = s.library.CreateSession(ctx, p.session)
 	}
 	// The library drops the reason when a server turns a channel down, and gives only the connection's end.
 	var code ua.StatusCode
@@ -222,9 +203,9 @@ func (s *Session) logIn(ctx context.Context, p plan) (err error) {
 		return s.explainOpening(err)
 	}
 	if created != nil { // the library returns neither a session nor an error for a wrong signature
-		err = s.client.ActivateSession(ctx, created)
+		err = s.library.ActivateSession(ctx, created)
 	}
-	if err == nil && s.client.Session() == nil {
+	if err == nil && s.library.Session() == nil {
 		return Refusal{error: fmt.Errorf("%s does not prove that its certificate is its own; check who answers at that address", s.Endpoint)}
 	}
 	if errors.As(err, &code) && code != ua.StatusBadTimeout {
@@ -233,7 +214,7 @@ func (s *Session) logIn(ctx context.Context, p plan) (err error) {
 	return s.explain(err)
 }
 
-func (s *Session) explainOpening(err error) error {
+func (s *client) explainOpening(err error) error {
 	var failed *net.OpError
 	if errors.As(err, &failed) && failed.Op == "dial" || errors.As(err, new(*net.DNSError)) {
 		return network.ExplainDial(s.String(), "OPC UA", err)
