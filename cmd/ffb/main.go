@@ -46,6 +46,7 @@ type commands struct {
 	Export     exportCommand     `cmd:"" group:"Maintain" help:"Write the recorded history as CSV."`
 	Token      tokenCommand      `cmd:"" group:"Maintain" help:"Give others access to the API."`
 	Completion completionCommand `cmd:"" group:"Maintain" help:"Print the script that completes ffb's commands in a shell."`
+	Version    versionCommand    `cmd:"" group:"Maintain" help:"Tell which build this is."`
 }
 
 // Exit statuses.
@@ -69,8 +70,12 @@ func main() {
 	args := os.Args[1:]
 	if len(args) == 0 {
 		parser.Stdout, parser.Exit, args = os.Stderr, func(int) { os.Exit(wrongCall) }, []string{"--help"}
-	} else if args[0] == "help" {
+	}
+	switch args[0] {
+	case "help":
 		args = append(args[1:], "--help")
+	case "--version":
+		args[0] = "version"
 	}
 	markNegatives(args)
 	command, err := parser.Parse(args)
