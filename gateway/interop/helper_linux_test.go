@@ -38,6 +38,9 @@ devices: {D: {protocol: opcua, url: %q, security: none, timeout: 1m, points: {SP
 	g, helper := running()
 	g.kill()
 	eventually(t, "the helper of a killed gateway closed its session", noSessions)
+	if lapsed := p.do("return server.engine.sessionTimeoutCount"); lapsed != "0" {
+		t.Errorf("%s sessions were left to lapse", lapsed)
+	}
 	eventually(t, "it ended", func() bool { arguments, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", helper)); return len(arguments) == 0 })
 
 	g, helper = running()

@@ -20,7 +20,8 @@ func init() {
 		return
 	}
 	// A signal to the whole group is meant for the gateway, which needs the session for its safe values.
-	signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// And if the gateway is gone, the session is still to be closed, for a server has few.
+	signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
 	debug.SetMaxStack(16 << 20)
 	serve(os.Stdin, os.Stdout)
 	os.Exit(0)
