@@ -33,17 +33,21 @@ var (
 	fileName = regexp.MustCompile(`^# (\S+\.(?:ffb|yaml|csv))\n`)
 )
 
-// An example is a whole project with the named files after it, or a lone file.
+// An example is a whole project with the named files after it, or a lone file. A named file that opens a page is both.
 // It must load without a finding, and the scenarios after it must pass.
 func TestExamplesRun(t *testing.T) {
 	scenarios := 0
 	for page, text := range pages(t) {
 		var examples []fstest.MapFS
+		ahead := fstest.MapFS{}
 		for _, block := range fenced.FindAllStringSubmatch(text, -1) {
 			kind, file := block[1], &fstest.MapFile{Data: []byte(block[2])}
 			switch named := fileName.FindStringSubmatch(block[2]); {
 			case kind == "yaml" && strings.HasPrefix(block[2], "version:"):
-				examples = append(examples, fstest.MapFS{"ffb.yaml": file})
+				ahead["ffb.yaml"] = file
+				examples, ahead = append(examples, ahead), fstest.MapFS{}
+			case named != nil && examples == nil:
+				examples, ahead[named[1]] = []fstest.MapFS{{"lone.ffb": file}}, file
 			case named != nil:
 				examples[len(examples)-1][named[1]] = file
 			case kind == "ffb":

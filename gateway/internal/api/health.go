@@ -3,6 +3,7 @@ package api
 import (
 	"context"
 	"net/http"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -62,7 +63,8 @@ func status(c *call, l *host.Live) (Status, error) { return c.status(l), nil }
 
 func (s *server) status(l *host.Live) Status {
 	cycles, overruns, longest, uptime := l.Counts()
-	now := Status{l.Dir, l.Time(), uptime.Seconds(), l.Control.Period().Seconds(), cycles, overruns, longest.Seconds(), s.Store.Durable(), l.Saving(), 0, []Device{}, l.Role()}
+	folder, _ := filepath.Abs(l.Dir)
+	now := Status{folder, l.Time(), uptime.Seconds(), l.Control.Period().Seconds(), cycles, overruns, longest.Seconds(), s.Store.Durable(), l.Saving(), 0, []Device{}, l.Role()}
 	for _, a := range l.Alarms("", "") {
 		if a.Active && a.ShelvedUntil.IsZero() {
 			now.Alarms++

@@ -51,13 +51,13 @@ func Read(file *source.File, s *dryrun.Session) (*Player, error) {
 	if err != nil {
 		return nil, err
 	}
-	start := slices.IndexFunc(rows[:min(len(rows), 50)], func(row []source.Cell) bool { return timeColumns(row) > 0 })
+	start := findHeader(rows)
 	if start < 0 {
 		pos := file.At(1, 1)
 		if len(rows) > 0 {
 			pos = rows[0][0].Pos
 		}
-		return nil, source.Findings{{Pos: pos, Message: "the file has no header row with the time in its first column; start it with one like time,Tag.PARAM"}}
+		return nil, source.Findings{{Pos: pos, Message: "the file has no header row with a column for the time; start it with one like time,Tag.PARAM"}}
 	}
 	header, rows := rows[start], rows[start+1:]
 	p, lead := &Player{session: s}, timeColumns(header)
@@ -89,6 +89,11 @@ func (p *Player) readHeader(headings []source.Cell, findings *source.Findings) [
 			continue
 		}
 		name := strings.NewReplacer("“", `"`, "”", `"`).Replace(unitsInHeading.ReplaceAllString(heading.Text, ""))
+		if _, err := p.session.Directory().Block(name); err != nil && !strings.Contains(name, ".") {
+			p.Warnings.Warnf(heading.Pos, "the column %s is not played, because its heading is not like Tag.PARAM", name)
+			columns[i] = &column{skipped: true}
+			continue
+		}
 		slot, err := p.session.Directory().Slot(name)
 		if err != nil && !strings.HasPrefix(name, "'") && strings.Contains(name, "'.") {
 			slot, err = p.session.Directory().Slot("'" + name) // a spreadsheet takes a leading apostrophe away
@@ -107,9 +112,9 @@ func (p *Player) readHeader(headings []source.Cell, findings *source.Findings) [
 	switch {
 	case len(*findings) > 0:
 	case len(seen) == len(computed):
-		findings.Errorf(headings[0].Pos, "no column can be played; name inputs, variables or devices' points, since the project computes the rest")
+		findings.Errorf(headings[0].Pos, "no column can be played; name inputs, variables or devices' points as Tag.PARAM, since the project computes the rest")
 	case len(computed) > 0:
-		first := columns[slices.IndexFunc(columns, func(c *column) bool { return c != nil && c.skipped })]
+		first := columns[slices.IndexFunc(columns, func(c *column) bool { return c != nil && c.skipped && seen[c.slot] })]
 		p.Warnings.Warnf(first.heading.Pos, "not played, because the project computes them: %s", strings.Join(computed, ", "))
 	}
 	return columns

@@ -47,6 +47,8 @@ func TestFormsOfTheSameTable(t *testing.T) {
 		"Date;Time;B.X;B.Run\n01.03.2026;23:59:58;1,5;0\n01.03.2026;23:59:59,5;Bad Input;1\n02.03.2026;00:00:01;2,125;1\n",
 		"time,B.X,B.Run\n3/12/2026 11:59:58 PM,1.5,0\n3/13/2026 12:00:00 AM,NaN,1\n3/13/2026 12:00:01 AM,2.125,1\n",
 		"time,B.X,B.Run\n2026-03-29T01:59:58+01:00,1.5,0\n2026-03-29T03:00:00+02:00,bad,1\n2026-03-29T01:00:01Z,2.125,1\n",
+		"B.Run,B.X,time,Remarks\n0,1.5,0,checked\n1,bad,1.5\n,2.125,3,\n",
+		"Row;B.X;Date;Time;B.Run\n1;1,5;01.03.2026;23:59:58;0\n2;bad;01.03.2026;23:59:59,5;1\n3;2,125;02.03.2026;00:00:01\n",
 		"time,B.X,B.Run\n08:00:00,1.5,0\n08:00:02,bad,1\n08:00:03,2.125,1\n",
 		"time,B.X,B.Run\n1772352000,1.5,0\n1772352002,bad,1\n1772352003,2.125,1\n",
 	} {
@@ -64,6 +66,8 @@ func TestFaultyTablesNameThePlaceAndTheCause(t *testing.T) {
 		"time,B.Rnu\n0,1\n":          "1:6: error: B has no parameter Rnu; did you mean Run?",
 		"time,B.X,b.x\n0,1,2\n":      "1:10: error: B.X has two columns",
 		"time,B.Y\n0,1\n":            "1:6: error: no column can be played",
+		"time,X\n0,1\n":              "1:6: error: no column can be played",
+		"B.X,time\n1\n":              `2:1: error: "" is not a time`,
 		"time,B.X\n0,1,5\n":          "2:5: error: this value has no heading",
 		"time,B.X\n0,2m\n":           `2:3: error: "2m" is not a number`,
 		"time;B.X\n0;1,234\n":        "2:3: error: 1,234 could mean",

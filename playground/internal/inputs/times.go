@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -23,6 +24,29 @@ func timeColumns(row []source.Cell) int {
 		return 1
 	}
 	return 0
+}
+
+// findHeader returns its row, or -1. If the time stands further right, it is moved to the front, there and in the rows below.
+func findHeader(rows [][]source.Cell) int {
+	top := rows[:min(len(rows), 50)]
+	if start := slices.IndexFunc(top, func(row []source.Cell) bool { return timeColumns(row) > 0 }); start >= 0 {
+		return start
+	}
+	for start, header := range top {
+		at := slices.IndexFunc(header, func(c source.Cell) bool { return timeHeading.MatchString(c.Text) })
+		if at < 0 || len(header) < 2 {
+			continue
+		}
+		end := at + timeColumns(slices.Concat(header[at:], header[:at]))
+		for i, row := range rows[start:] {
+			for len(row) < end {
+				row = append(slices.Clip(row), source.Cell{Pos: row[len(row)-1].Pos})
+			}
+			rows[start+i] = slices.Concat(row[at:end], row[:at], row[end:])
+		}
+		return start
+	}
+	return -1
 }
 
 // stampPattern has a date (three numbers), a time of day, AM or PM, and a zone; each but the time may be missing.
