@@ -41,7 +41,10 @@ devices: {D: {protocol: opcua, url: %q, security: none, timeout: 1m, points: {SP
 	if lapsed := p.do("return server.engine.sessionTimeoutCount"); lapsed != "0" {
 		t.Errorf("%s sessions were left to lapse", lapsed)
 	}
-	eventually(t, "it ended", func() bool { arguments, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", helper)); return len(arguments) == 0 })
+	eventually(t, "it ended", func() bool {
+		arguments, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", helper))
+		return len(arguments) == 0
+	})
 
 	g, helper = running()
 	_ = syscall.Kill(helper, syscall.SIGKILL)
