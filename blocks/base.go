@@ -43,8 +43,8 @@ type Base struct {
 	tag       string
 	kind      *Type
 	self      Block
-	values    []*Value // by parameter index
-	linked    []bool   // likewise
+	values    []*Value // by parameter index; nil if the type has their offsets
+	linked    []bool   // by parameter index
 	texts     []textParam
 	alarms    []*Alarm
 	universal int     // how many of the parameters are Base's own
@@ -150,7 +150,7 @@ func (b *Base) SetErrors(e Errors) {
 func (b *Base) Slots() []Slot {
 	// It is inlined, so a caller that keeps none of a usual block's allocates nothing.
 	slots := make([]Slot, 0, 128)
-	for i := range b.values {
+	for i := range b.kind.params {
 		slots = append(slots, Slot{b, i})
 	}
 	return slots

@@ -2,6 +2,7 @@ package blocks
 
 import (
 	"math"
+	"reflect"
 	"sync"
 
 	"github.com/flexblock/ffb/lang/source"
@@ -53,6 +54,8 @@ type Type struct {
 
 	once    sync.Once
 	params  []Param
+	goType  reflect.Type
+	offsets []int
 	alarms  []alarmName
 	texts   int
 	index   map[string]int
@@ -76,6 +79,7 @@ func (t *Type) New(tag string) Block {
 	base.declare(table)
 	block.Declare(table)
 	base.linked = make([]bool, len(base.values))
+	base.sharePlaces()
 	base.startModes()
 	return block
 }
@@ -85,6 +89,7 @@ func (t *Type) describe(block Block) {
 	table := &Table{base: block.Common(), described: t}
 	block.Common().declare(table)
 	block.Declare(table)
+	t.goType, t.offsets = reflect.TypeOf(block), fieldOffsets(block)
 	t.texts, t.index = len(block.Common().texts), make(map[string]int, len(t.params))
 	// The block's own names come last and win, so a new universal parameter breaks no program.
 	for i, p := range t.params {

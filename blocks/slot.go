@@ -23,7 +23,7 @@ func (s Slot) Param() *Param { return &s.owner.kind.params[s.index] }
 func (s Slot) Index() int { return s.index - s.owner.universal }
 
 // Is reports whether v is where the block holds this parameter.
-func (s Slot) Is(v *Value) bool { return s.owner.values[s.index] == v }
+func (s Slot) Is(v *Value) bool { return s.owner.value(s.index) == v }
 
 // String gives Tag.PARAM.
 func (s Slot) String() string { return s.owner.tag + "." + s.Param().Name }
@@ -94,9 +94,9 @@ var neverOutOfService float64
 // Reader returns the fast way to read s in every cycle.
 func (s Slot) Reader() Reader {
 	if s.Index() < 0 {
-		return Reader{s.owner.values[s.index], &neverOutOfService}
+		return Reader{s.owner.value(s.index), &neverOutOfService}
 	}
-	return Reader{s.owner.values[s.index], &s.owner.actual.Num}
+	return Reader{s.owner.value(s.index), &s.owner.actual.Num}
 }
 
 // Value reads the parameter.
@@ -114,8 +114,8 @@ func (s Slot) Connect() (*Value, *string) {
 	if remote, ok := s.remote(); ok {
 		return remote.Demand(s)
 	}
-	return s.owner.values[s.index], s.text()
+	return s.owner.value(s.index), s.text()
 }
 
 // Tamper gives a dry run the parameter's storage, past every rule, so that it can inject a fault.
-func (s Slot) Tamper() *Value { return s.owner.values[s.index] }
+func (s Slot) Tamper() *Value { return s.owner.value(s.index) }

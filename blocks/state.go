@@ -31,8 +31,8 @@ var nameSeed = maphash.MakeSeed()
 func Save(block Block) *State {
 	b := block.Common()
 	s := &State{values: make([]byte, 0, b.savedSize+16)}
-	for _, v := range b.values {
-		s.values = appendValue(s.values, *v)
+	for i := range b.kind.params {
+		s.values = appendValue(s.values, *b.value(i))
 	}
 	for _, t := range b.texts {
 		s.values = appendText(s.values, *t.text)
@@ -98,12 +98,12 @@ func (s *State) Values() func(name string) (w Write, ok bool) {
 func (s *State) visit(block Block) {
 	b := block.Common()
 	universal, own, texts := s.Under("universal"), s.Under("param"), s.Under("text")
-	for i, v := range b.values {
+	for i := range b.kind.params {
 		group := own
 		if i < b.universal {
 			group = universal
 		}
-		group.Keep(b.kind.params[i].Name, v)
+		group.Keep(b.kind.params[i].Name, b.value(i))
 	}
 	for _, t := range b.texts {
 		texts.Keep(b.kind.params[t.index].Name, t.text)

@@ -90,7 +90,7 @@ func (s Slot) check(w Write) (float64, error) {
 	case !w.Usable() && (p.Class != Input || w.By == FromProgram):
 		return 0, errors.New("the value is Bad")
 	case !w.Usable():
-		return b.values[s.index].Num, nil
+		return b.value(s.index).Num, nil
 	case len(w.Text) > maxTextLength:
 		return 0, fmt.Errorf("the text is longer than %d bytes", maxTextLength)
 	}
@@ -100,7 +100,7 @@ func (s Slot) check(w Write) (float64, error) {
 		return 0, err
 	}
 	if s.Index() < 0 {
-		return b.acceptUniversal(b.values[s.index], w.Num)
+		return b.acceptUniversal(b.value(s.index), w.Num)
 	}
 	return b.self.Accept(s, w)
 }
@@ -126,7 +126,7 @@ func (s Slot) Write(c *Cycle, w Write) (ticket Ticket, err error) {
 	}
 	s.journal(c, w)
 	if s.Index() < 0 {
-		s.owner.wroteUniversal(c, s.owner.values[s.index], w.By)
+		s.owner.wroteUniversal(c, s.owner.value(s.index), w.By)
 	}
 	s.owner.self.Wrote(c, s, old, w.By)
 	return 0, nil
@@ -134,7 +134,7 @@ func (s Slot) Write(c *Cycle, w Write) (ticket Ticket, err error) {
 
 func (s Slot) store(w Write) (old Value, err error) {
 	b, p := s.owner, s.Param()
-	v := b.values[s.index]
+	v := b.value(s.index)
 	old = *v
 	v.Num = w.Num
 	switch {

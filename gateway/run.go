@@ -84,7 +84,8 @@ func Run(ctx context.Context, p *project.Project, options Options) (err error) {
 	defer func() { err = errors.Join(err, kept.Close()) }()
 	h := host.New(p, kept, log)
 	if h.Fresh = options.Fresh; len(p.Control.Blocks()) > 1000 {
-		go debug.FreeOSMemory() // loading leaves more behind than the blocks take, and a steady run may never collect it
+		// Loading leaves more behind than the blocks take, and a steady run may never collect it.
+		defer time.AfterFunc(time.Second, debug.FreeOSMemory).Stop()
 	}
 	if options.API != nil {
 		var page func(api.Window) http.Handler

@@ -1,7 +1,6 @@
 package cascade
 
 import (
-	"math"
 	"time"
 
 	"github.com/flexblock/ffb/blocks"
@@ -23,7 +22,7 @@ type port struct {
 }
 
 func (p *port) value() blocks.Value {
-	if math.IsNaN(p.in.Num) || math.IsInf(p.in.Num, 0) {
+	if n := p.in.Num; n-n != 0 { // NaN or infinite
 		return blocks.Value{Status: blocks.Bad}
 	}
 	return p.in

@@ -37,6 +37,7 @@ func (s *Strategy) sort() {
 	}
 	sorter.place(inner)
 	s.order, s.broken = append(append([]*node{}, sorter.order...), devices...), nil
+	s.ahead = planPrefetch(s.order)
 
 	ran := make([]bool, len(s.nodes))
 	for _, n := range sorter.order {

@@ -19,6 +19,7 @@ type Strategy struct {
 	nodes    []*node // as added
 	byTag    map[string]*node
 	order    []*node // as executed; nil when it has to be worked out
+	ahead    [][3]extent
 	broken   []Link
 	diverted map[Link]blocks.Slot
 	started  bool
@@ -123,6 +124,9 @@ func (s *Strategy) passFrom(c *blocks.Cycle, first int) (at int) {
 		}
 	}()
 	for at = first; at < len(s.order); at++ {
+		if at < len(s.ahead) {
+			prefetch(&s.ahead[at])
+		}
 		switch n := s.order[at]; {
 		case n.base.Failed():
 		case c.Settling:

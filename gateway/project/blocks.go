@@ -55,7 +55,7 @@ func (l *loader) addBlock(node config.Node, home *strategy.Strategy, scope strat
 }
 
 func newOfType(tag string, fields config.Fields) blocks.Block {
-	var names []string
+	names := make([]string, 0, 64)
 	for _, t := range Types() {
 		names = append(names, t.Name)
 	}

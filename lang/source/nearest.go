@@ -79,7 +79,7 @@ func Hint(name string, candidates []string) string {
 
 // Key is the form in which names are compared: letter case and the width of spaces never matter.
 func Key(name string) string {
-	if strings.ContainsAny(name, " \t") {
+	if strings.IndexByte(name, ' ') >= 0 || strings.IndexByte(name, '\t') >= 0 {
 		name = strings.Join(strings.Fields(name), " ")
 	}
 	return strings.ToUpper(name)

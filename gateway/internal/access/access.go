@@ -17,6 +17,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/gofrs/flock"
 
@@ -162,7 +163,7 @@ func (f Folder) edit(change func([]Grant) ([]Grant, error)) error {
 
 func hashOf(token string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(token))) }
 
-var tokenName = regexp.MustCompile(`^[\pL\d][\pL\d_.@ -]{0,63}$`)
+var tokenName = regexp.MustCompile(`^[\pL\d][\pL\d_.@ -]*$`)
 
 func named(name string) func(Grant) bool {
 	return func(g Grant) bool { return strings.EqualFold(g.Name, name) }
@@ -172,7 +173,7 @@ func named(name string) func(Grant) bool {
 func (f Folder) Add(name, role string) (string, error) {
 	if role = strings.ToLower(role); !slices.Contains(roleNames[Viewer:], role) {
 		return "", fmt.Errorf("there is no role %s%s", role, source.Hint(role, roleNames[Viewer:]))
-	} else if !tokenName.MatchString(name) {
+	} else if !tokenName.MatchString(name) || utf8.RuneCountInString(name) > 64 {
 		return "", fmt.Errorf("%q cannot name a token; use up to 64 letters, digits, spaces and _.@-", name)
 	}
 	token := newToken()

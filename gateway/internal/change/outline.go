@@ -70,7 +70,7 @@ func (o Outline) add(name, value string) { o[source.Key(name)] = Fact{name, valu
 func (o Outline) value(name string) string { return o[source.Key(name)].Value }
 
 func (p *Version) describe() Outline {
-	o := Outline{}
+	o := make(Outline, len(p.Given)+2*len(p.Control.Blocks()))
 	o.add("the period", source.FormatDuration(p.Control.Period()))
 	for _, c := range p.Connections {
 		for _, block := range c.Devices {

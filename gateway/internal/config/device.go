@@ -6,6 +6,7 @@ import (
 	"math"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/flexblock/ffb/blocks"
 	"github.com/flexblock/ffb/lang/source"
@@ -19,14 +20,16 @@ func (n Node) DeviceFields(own ...string) Fields {
 	return n.Fields(append(own, CommonDeviceKeys...)...)
 }
 
-var pointName = regexp.MustCompile(`^[\pL_][\pL\d_]{0,127}$`)
+var pointName = regexp.MustCompile(`^[\pL_][\pL\d_]*$`) // a counted repeat would take 20 ms to compile
 
 // IsName reports whether a program could use a text as the name of a parameter.
-func IsName(text string) bool { return pointName.MatchString(text) }
+func IsName(text string) bool {
+	return utf8.RuneCountInString(text) <= 128 && pointName.MatchString(text)
+}
 
 // IsPointName reports whether a program could name the node's key, and otherwise an error.
 func IsPointName(n Node) bool {
-	if !pointName.MatchString(n.name) {
+	if !IsName(n.name) {
 		n.doc.findings.Errorf(n.KeyPos(), "%q cannot be a point's name; use up to 128 letters, digits and _, and start with a letter", n.name)
 		return false
 	}
@@ -63,7 +66,7 @@ func (names Names) Make(texts ...string) string {
 	if runes := []rune(stem); len(runes) > 100 {
 		stem = string(runes[len(runes)-100:])
 	}
-	if !pointName.MatchString(stem) {
+	if !IsName(stem) {
 		stem = "_" + stem
 	}
 	name := stem

@@ -79,8 +79,8 @@ func (n Node) Entries() []Node {
 		n.Errorf("%s must hold keys and values, like {key: value}, with a space after each colon", n.name)
 		return nil
 	}
-	var entries, merged []Node
-	seen := make(map[string]Node, len(n.value.Content)/2)
+	var merged []Node
+	entries, seen := make([]Node, 0, len(n.value.Content)/2), make(map[string]Node, len(n.value.Content)/2)
 	for pair := range slices.Chunk(n.value.Content, 2) {
 		entry := n.child(pair[0], pair[1], pair[0].Value)
 		key := source.Key(entry.name)

@@ -1,0 +1,4 @@
+package strategy
+
+//go:noescape
+func prefetch(extents *[3]extent)

@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package strategy
+
+func prefetch(*[3]extent) {}
