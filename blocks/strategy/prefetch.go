@@ -23,10 +23,11 @@ func extentOf(x any) extent {
 }
 
 // planPrefetch returns what to ask for at each place in the order, or nil for a small strategy.
-func planPrefetch(order []*node) (plan [][3]extent) {
+func planPrefetch(order []*node) [][3]extent {
 	if len(order) < prefetchFrom {
 		return nil
 	}
+	plan := make([][3]extent, 0, len(order))
 	for _, n := range order[prefetchAhead:] {
 		plan = append(plan, [...]extent{extentOf(n), extentOf(n.copies), extentOf(n.block)})
 	}
