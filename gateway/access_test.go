@@ -9,9 +9,11 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/flexblock/ffb/gateway"
 	"github.com/flexblock/ffb/gateway/internal/access"
+	"github.com/flexblock/ffb/gateway/project"
 	"github.com/flexblock/ffb/gateway/remote"
 )
 
@@ -82,5 +84,24 @@ func TestARemovedTokenEndsItsStream(t *testing.T) {
 func TestTokensOfVersion1StillCount(t *testing.T) {
 	if caller, _ := access.Folder("testdata/tokens-version1").Identify("ffb1_FIXTUREFIXTUREFIXTUREFIXTU"); caller != (access.Caller{Name: "night shift", Role: access.Operator}) {
 		t.Errorf("it is %v", caller)
+	}
+}
+
+func TestTheSameProjectIsNotRunTwiceByMistake(t *testing.T) {
+	c := serve(t, gateway.API{}, http.DefaultClient)
+	again := func(api gateway.API) error {
+		p, err := project.Load(c.dir, project.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return gateway.Run(t.Context(), p, gateway.Options{API: &api, For: new(time.Millisecond)})
+	}
+	for range 2 { // a run that is meant leaves the first one's claim
+		if err := again(gateway.API{}); err == nil || !strings.Contains(err.Error(), "is already running") {
+			t.Errorf("the second run ends with %v", err)
+		}
+		if err := again(gateway.API{Listen: "0"}); err != nil {
+			t.Error(err)
+		}
 	}
 }

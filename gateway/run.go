@@ -71,6 +71,13 @@ func Run(ctx context.Context, p *project.Project, options Options) (err error) {
 	if log == nil {
 		log = slog.New(slog.DiscardHandler)
 	}
+	if options.API != nil {
+		release, err := runAlone(p, *options.API != API{})
+		if err != nil {
+			return err
+		}
+		defer release()
+	}
 	var kept *store.Store
 	if options.State == "" {
 		log.Info("nothing is kept beyond this run; give --state to resume after a restart")

@@ -124,9 +124,17 @@ func (c *checker) valueLike(e, other *Expr, outside Outside) {
 		} else {
 			c.failAt(e.Pos, "%v", err)
 		}
+	case e.Kind == word && outside.Label != nil && c.isUnquotedLabel(e, outside):
+		c.failAt(e.Pos, "%s is not declared; for the named value, write %q", e.Name, e.Name)
+		e.Type = anyType
 	default:
 		c.value(e)
 	}
+}
+
+func (c *checker) isUnquotedLabel(e *Expr, outside Outside) bool {
+	_, err := outside.Label(e.Name)
+	return err == nil && c.block.decls[source.Key(e.Name)] == nil && functions[strings.ToLower(e.Name)] == nil
 }
 
 // value checks an expression in which quotes mean a step, and sets its type.

@@ -22,6 +22,10 @@ func scope(tag, name string) (lang.Outside, error) {
 		return lang.Outside{}, fmt.Errorf("there is no block %s", tag)
 	case strings.EqualFold(name, "PV"):
 		return lang.Outside{Unwritable: errors.New("it is read-only")}, nil
+	case strings.EqualFold(name, "RUN"):
+		return lang.Outside{Label: func(name string) (float64, error) {
+			return 1, map[bool]error{false: errors.ErrUnsupported}[name == "forward"]
+		}}, nil
 	case strings.EqualFold(name, "TAG_DESC"):
 		return lang.Outside{Type: lang.Text}, nil
 	}

@@ -57,6 +57,8 @@ func (p *parser) explainEnd(last token, tokens []token, wantsValue bool) {
 		p.fail(last, "%% is the remainder operator and needs a value after it; write a percentage as a plain number")
 	case wantsValue:
 		p.fail(last, "a value is missing after %s", last.text)
+	case last.is("T", "TIME") && strings.HasPrefix(p.pos(last).File.Text[last.end():], "#"):
+		p.fail(last, "# starts a comment; write a time without %s#, like 2s or 1h30m", last.text)
 	case open >= 0:
 		p.fail(tokens[open], "this ( is never closed; add the )")
 	default:

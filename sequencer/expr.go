@@ -59,7 +59,7 @@ func (c *compiler) number(e *lang.Expr) evaluator {
 		return func() blocks.Value { return *state }
 	case lang.Param:
 		reader := c.slot(e).Reader()
-		return func() blocks.Value { return reader.Value() } // a method value would cost a second call
+		return func() blocks.Value { return reader.Value() } //nolint:gocritic // a method value would cost a second call
 	case lang.Operator:
 		return c.operator(e)
 	}

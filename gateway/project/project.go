@@ -106,6 +106,8 @@ func Load(name string, options Options) (*Project, error) {
 		l.Lone, err = true, l.loadLone(base)
 	case ".yaml", ".yml":
 		err = l.loadYAML(base)
+	case ".scenario":
+		err = fmt.Errorf("%s is not a project; name its project's folder, and pick scenarios with --run NAME", name)
 	default:
 		err = fmt.Errorf("%s is not a project; name a project's folder, its %s, or a .ffb file", name, fileName)
 	}

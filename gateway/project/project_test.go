@@ -44,12 +44,12 @@ func TestEachMistakeIsReportedOnceAtItsLine(t *testing.T) {
 	}
 }
 
-func load(yaml string, options project.Options) (*project.Project, error) {
-	options.Files = fstest.MapFS{
+func load(yaml string) (*project.Project, error) {
+	files := fstest.MapFS{
 		"ffb.yaml": {Data: []byte(yaml)},
 		"a.ffb":    {Data: []byte("Execution A\nInput X\nName = Idle\nExecution Trip\nName = Idle")},
 	}
-	return project.Load(".", options)
+	return project.Load(".", project.Options{Files: files})
 }
 
 func TestFaultyFilesAsAWhole(t *testing.T) {
@@ -65,14 +65,14 @@ func TestFaultyFilesAsAWhole(t *testing.T) {
 		"a: &a [*a]":                        "ffb.yaml:1:",
 		"x: " + strings.Repeat("{a: ", 100): "ffb.yaml:1:",
 	} {
-		if _, err := load(yaml, project.Options{}); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "later") {
+		if _, err := load(yaml); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "later") {
 			t.Errorf("%.40q: got %.300v, want %s", yaml, err, want)
 		}
 	}
 }
 
 func TestWarnings(t *testing.T) {
-	p, err := load("version: 1\nblocks:\n  A: {source: a.ffb}", project.Options{})
+	p, err := load("version: 1\nblocks:\n  A: {source: a.ffb}")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -84,7 +84,7 @@ func TestWarnings(t *testing.T) {
 }
 
 func TestALiveLoadIgnoresTheSimulation(t *testing.T) {
-	p, err := load("version: 1\nsimulation: {models: {M: {source: absent.ffb}}}", project.Options{})
+	p, err := load("version: 1\nsimulation: {models: {M: {source: absent.ffb}}}")
 	if err != nil || p.Plant != nil {
 		t.Errorf("got %v, %v", p, err)
 	}
@@ -109,7 +109,7 @@ devices:
 		"}\n  H: {protocol: hart, url: \"serial:///dev/ttyUSB8\", timeout: 50ms}":       "may take 257ms",
 		", poll: 500}": "write 500ms",
 	} {
-		p, err := load(devices+rest, project.Options{})
+		p, err := load(devices + rest)
 		if err == nil {
 			err = p.Warnings
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -25,7 +26,7 @@ func spoiling(t *testing.T, url string, spoil func([]byte)) string {
 		go func() { _, _ = io.Copy(far, near); _ = far.Close() }()
 		for header := make([]byte, 8); err == nil; {
 			if _, err = io.ReadFull(far, header); err == nil {
-				message := append(header[:8:8], make([]byte, binary.LittleEndian.Uint32(header[4:])-8)...)
+				message := slices.Concat(header, make([]byte, binary.LittleEndian.Uint32(header[4:])-8))
 				_, _ = io.ReadFull(far, message[8:])
 				spoil(message)
 				_, err = near.Write(message)

@@ -65,7 +65,7 @@ func FuzzProject(f *testing.F) {
 			}
 			return
 		}
-		analysis.Of(p)
+		_ = analysis.Of(p)
 		s := dryrun.New(p)
 		for s.AutoAnswer(true); s.Next() < 12*p.Control.Period(); {
 			_ = s.Step()

@@ -105,8 +105,12 @@ func (s *client) choose(endpoints []*ua.EndpointDescription) (ua.EndpointDescrip
 			}
 		}
 	}
-	return ua.EndpointDescription{}, fmt.Errorf("%s does not offer %s; turn that on in the server, or write out one that it has: %s",
-		s.Endpoint, strings.TrimSpace("the security "+s.Security+" "+s.Policy), cmp.Or(strings.Join(slices.Compact(offers), "; "), "it lists none"))
+	emulator := ""
+	if _, loopback := network.Loopback(s.Place); loopback {
+		emulator = "if it is ffb emulate, give the --url that it prints; else "
+	}
+	return ua.EndpointDescription{}, fmt.Errorf("%s does not offer %s; %sturn that on in the server, or write out one that it has: %s",
+		s.Endpoint, strings.TrimSpace("the security "+s.Security+" "+s.Policy), emulator, cmp.Or(strings.Join(slices.Compact(offers), "; "), "it lists none"))
 }
 
 func (s *client) plan(endpoints []*ua.EndpointDescription) (p plan, err error) {

@@ -56,7 +56,8 @@ func startHelper(s Settings) (*helper, error) {
 		defer close(h.ended)
 		h.receive(bufio.NewReader(output))
 		_ = process.Process.Kill()
-		h.why = h.explainEnd(process.Wait(), string(*lastWords))
+		_ = process.Wait()
+		h.why = h.explainEnd(process.ProcessState, string(*lastWords))
 	}()
 	return h, nil
 }
@@ -72,11 +73,11 @@ func (h *head) Write(b []byte) (int, error) {
 
 var crash = regexp.MustCompile(`(?m)^(?:panic|fatal error): (.*)`)
 
-func (h *helper) explainEnd(exit error, lastWords string) error {
+func (h *helper) explainEnd(exit *os.ProcessState, lastWords string) error {
 	if match := crash.FindStringSubmatch(lastWords); match != nil {
 		return fmt.Errorf("a message from %s has made the OPC UA library fail (%s); check what answers at that address, and update its firmware", h.Endpoint, match[1])
 	}
-	return fmt.Errorf("the process that talks to %s has ended (%v); see the system's log", h.Endpoint, exit)
+	return fmt.Errorf("the process that talks to %s has ended (%s); see the system's log", h.Endpoint, exit)
 }
 
 func (h *helper) send(input io.Writer) {
