@@ -29,7 +29,7 @@ func (p *playground) command(ctx context.Context, c command) (any, error) {
 	}
 	do := map[string]func() error{
 		"run":         d.Run,
-		"pause":       func() error { d.Pause(); return nil },
+		"pause":       func() error { d.Pause(); return nil }, //nolint:unparam // the table has one signature
 		"cycle":       d.OneCycle,
 		"step":        d.RunToStep,
 		"pace":        func() error { return d.SetPace(c.Number, c.On) },

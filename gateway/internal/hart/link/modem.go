@@ -85,7 +85,8 @@ func (m *modem) read() {
 
 func (m *modem) close() {
 	close(m.closing)
-	for range m.received { // the library's Close must not meet its Read
+	for reading := true; reading; { // the library's Close must not meet its Read
+		_, reading = <-m.received
 	}
 	_ = m.port.Close()
 	m.guard.Closed()
