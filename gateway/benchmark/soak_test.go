@@ -29,7 +29,7 @@ var soak = flag.Bool("soak", false, "run the well pad live for 20 minutes, and f
 
 func wellPad(t *testing.T) string {
 	if !*soak {
-		t.Skip("it takes an hour; make soak runs it")
+		t.Skip("it takes over an hour; make soak runs it")
 	}
 	t.Parallel()
 	dir := t.TempDir()
