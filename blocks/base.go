@@ -167,15 +167,7 @@ func (b *Base) Slot(name string) (Slot, error) {
 	if slot, ok := b.Lookup(name); ok {
 		return slot, nil
 	}
-	names := make([]string, len(b.kind.params))
-	for i, p := range b.kind.params {
-		names[len(names)-1-i] = p.Name // the block's own before the universal ones
-	}
-	hint := source.Hint(name, names)
-	if hint == "" {
-		hint = source.Hint(name, names[:len(names)-b.universal])
-	}
-	return Slot{}, fmt.Errorf("%s has no parameter %s%s", b.tag, name, hint)
+	return Slot{}, fmt.Errorf("%s has no parameter %s%s", b.tag, name, b.hint(name))
 }
 
 // acceptUniversal is Accept for Base's own parameters.

@@ -6,16 +6,27 @@ import (
 	"slices"
 )
 
+// foreignFunctions leads from the names in IEC 61131-3 and other languages to ours. Some are a letter away from the wrong one.
+var foreignFunctions = map[string]string{
+	"timer": "waitfor", "ton": "waitfor", "ondelay": "waitfor", "sleep": "waitfor", "pause": "waitfor",
+	"tof": "offdelay", "toff": "offdelay", "r_trig": "rising", "f_trig": "falling",
+	"limit": "clamp", "sel": "if", "iif": "if", "print": "log", "prompt": "opaction",
+}
+
 // function finds what e calls, if it can be called that way and in this statement.
 func (c *checker) function(e *Expr) *function {
 	f := functions[e.Name]
 	switch {
+	case f == nil && foreignFunctions[e.Name] != "":
+		c.failAt(e.Pos, "there is no function %s; write %s", e.Name, functions[foreignFunctions[e.Name]].usage)
 	case f == nil:
 		near := c.nearest(e.Name, func() []string { return slices.Sorted(maps.Keys(functions)) })
 		if near != "" {
 			c.failAt(e.Pos, "there is no function %s; did you mean %s?", e.Name, near)
 		}
 		c.failAt(e.Pos, "there is no function %s; docs/language.md lists them all", e.Name)
+	case e.Name == "delay" && len(e.Args) == 1:
+		c.failAt(e.Pos, "delay(x, time) gives an earlier value of x; to wait, write waitfor(%s)", e.Args[0])
 	case !f.takes(e.Name, len(e.Args)):
 		c.failAt(e.Pos, "%s cannot take %d arguments; write %s", e.Name, len(e.Args), f.usage)
 	case min(f.effect, acts) > c.most && f.effect >= acts:
